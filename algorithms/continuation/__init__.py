@@ -1,0 +1,1 @@
+"""Downward continuation, one module per method. `downward.downward_continue` is the door."""

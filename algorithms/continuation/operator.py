@@ -1,0 +1,51 @@
+"""What every spectral method of downward continuation starts from, and what it hands back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..field import Array, Field
+from ..spectral import kernels
+from ..spectral.model import SpectrumModel, fit_spectrum
+from ..spectral.radial import RadialSpectrum
+
+LARGEST_EXPONENT = 300.0
+
+
+@dataclass(frozen=True)
+class Problem:
+    spectrum: RadialSpectrum
+    distance: float
+    spacings: tuple[float, ...]
+    sample: Callable[[], Field]
+    """A part of the data, small enough to be continued many times."""
+
+    @cached_property
+    def model(self) -> SpectrumModel:
+        """Signal and noise, given that the sources lie below the level asked for."""
+        return fit_spectrum(self.spectrum, self.distance)
+
+    def growth(self, wavenumber: Array) -> Array:
+        """exp(kh), held short of overflow."""
+        return np.exp(np.minimum(wavenumber * self.distance, LARGEST_EXPONENT))
+
+    def radial(self, response: Callable[[Array], Array], choice: str) -> Operator:
+        highest = np.pi * float(np.linalg.norm(1 / np.array(self.spacings)))
+        if len(self.spacings) == 1:
+            kernel = kernels.Kernel(lambda k: response(k.radial.astype(float)), 1.0, reach=self.distance)
+        else:
+            kernel = kernels.tabulated(response, highest, self.distance)
+        return Operator(kernel, response, choice)
+
+
+@dataclass(frozen=True)
+class Operator:
+    kernel: kernels.Kernel
+    response: Callable[[Array], Array]
+    """The gain by radial wavenumber."""
+    choice: str
+    """The method and its parameters, in words."""

@@ -1,0 +1,21 @@
+"""The errors that users are meant to read."""
+
+import math
+
+
+class InputError(ValueError):
+    """Input that cannot be worked on. The message names the cause and the cure."""
+
+
+class Cancelled(Exception):
+    """The user stopped the run."""
+
+
+def require_positive(value: float, name: str) -> None:
+    if not (math.isfinite(value) and value > 0):
+        raise InputError(f"The {name} is {value:g}. Give a number above zero.")
+
+
+def require_choice(value: str, choices: tuple[str, ...], name: str) -> None:
+    if value not in choices:
+        raise InputError(f"There is no {name} called '{value}'. Choose one of: {', '.join(choices)}.")

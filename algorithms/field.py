@@ -1,0 +1,81 @@
+"""What grids and profiles share: evenly spaced values, with NaN where there are none."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InputError
+
+Array = NDArray[Any]
+AnyField = TypeVar("AnyField", bound="Field")
+
+SMALLEST_SIDE = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """A potential field on a level. Results keep the precision of the values: single or double."""
+
+    values: Array
+
+    def __post_init__(self) -> None:
+        values = self.values
+        if np.ma.isMaskedArray(values):
+            values = np.ma.filled(values.astype(np.result_type(values.dtype, np.float32)), np.nan)
+        values = np.asarray(values)
+        if values.dtype not in (np.float32, np.float64):
+            values = values.astype(np.float64)
+        if values.ndim != len(self.spacings):
+            raise InputError(f"The values have {values.ndim} dimensions. Give an array with {len(self.spacings)}.")
+        if not all(np.isfinite(step) and step > 0 for step in self.spacings):
+            raise InputError(f"The spacing is {self.spacings}. Give it in metres, above zero.")
+        object.__setattr__(self, "values", values)
+
+    @property
+    def spacings(self) -> tuple[float, ...]:
+        """Metres between samples, along each axis of `values`."""
+        raise NotImplementedError
+
+    @property
+    def headings(self) -> Array:
+        """The unit vector (east, north) of each axis of `values`, one per row."""
+        raise NotImplementedError
+
+    def with_values(self: AnyField, values: Array) -> AnyField:
+        return replace(self, values=values)
+
+
+def require_size(shape: tuple[int, ...], known: int) -> None:
+    """Refuse data too small to have a spectrum."""
+    if min(shape) < SMALLEST_SIDE:
+        size = " × ".join(map(str, shape[::-1]))
+        raise InputError(f"The data measure {size} samples. Give at least {SMALLEST_SIDE} in each direction.")
+    if known == 0:
+        raise InputError("Every sample is nodata. Check the band and the nodata value, or choose other data.")
+    if known < SMALLEST_SIDE ** len(shape):
+        raise InputError(f"Only {known} samples hold data. Give at least {SMALLEST_SIDE ** len(shape)}.")
+
+
+EXCERPT_SIDE = 512
+
+
+def fullest_window(known: Array, step: int, shape: tuple[int, ...]) -> tuple[slice, ...]:
+    """The excerpt-sized window with the most data, judged from a mask of every `step`th sample."""
+    span = [min(n, max(1, EXCERPT_SIDE // step)) for n in known.shape]
+    counts = np.lib.stride_tricks.sliding_window_view(known, span).sum(tuple(range(-known.ndim, 0)))
+    places = np.argwhere(counts == counts.max())
+    middle = places[np.abs(places - (np.array(counts.shape) - 1) / 2).sum(1).argmin()]
+    starts = [min(int(index) * step, max(n - EXCERPT_SIDE, 0)) for index, n in zip(middle, shape)]
+    return tuple(slice(start, min(start + EXCERPT_SIDE, n)) for start, n in zip(starts, shape))
+
+
+def excerpt(field: AnyField) -> AnyField:
+    """A part of a large grid that is cheap to work on; a profile or a small grid whole."""
+    values = field.values
+    if values.ndim == 1 or values.size <= EXCERPT_SIDE**2:
+        return field
+    return field.with_values(values[fullest_window(np.isfinite(values[::32, ::32]), 32, values.shape)])

@@ -1,0 +1,152 @@
+"""`raster.Backend` on GDAL's own bindings, which every QGIS has.
+
+Whether those raise or return None is a switch shared by the whole process, so both are handled and
+the switch is left alone.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from osgeo import gdal, gdal_array, osr
+
+from ..field import Array
+from .raster import Band, Georeference, Window
+
+COLOURS = (gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand, gdal.GCI_AlphaBand, gdal.GCI_PaletteIndex)
+
+
+@contextmanager
+def _failures() -> Iterator[None]:
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    gdal.ErrorReset()
+    try:
+        yield
+    except RuntimeError as error:
+        raise OSError(str(error)) from error
+    finally:
+        gdal.PopErrorHandler()
+
+
+def _given(result: Any) -> Any:
+    if result is None:
+        raise OSError(gdal.GetLastErrorMsg() or "GDAL gave no reason")
+    return result
+
+
+def _require_no_error() -> None:
+    if gdal.GetLastErrorType() >= gdal.CE_Failure:
+        raise OSError(gdal.GetLastErrorMsg())
+
+
+class _Dataset:
+    def __init__(self, dataset: Any) -> None:
+        self.dataset = dataset
+        shape = (dataset.RasterYSize, dataset.RasterXSize)
+        self.georeference = Georeference(shape, dataset.GetGeoTransform(), dataset.GetProjection())
+        self.subdatasets = [name for name, _ in dataset.GetSubDatasets()]
+        self.files = dataset.GetFileList() or []
+        self.bands = [
+            Band(
+                np.dtype(gdal_array.GDALTypeCodeToNumericTypeCode(band.DataType)),
+                band.GetNoDataValue(),
+                band.GetScale() or 1.0,
+                band.GetOffset() or 0.0,
+                band.GetColorInterpretation() in COLOURS,
+                bool(band.GetMaskFlags() & gdal.GMF_PER_DATASET),
+            )
+            for band in map(dataset.GetRasterBand, range(1, dataset.RasterCount + 1))
+        ]
+
+    def read(self, band: int, window: Window) -> Array:
+        return _read(self.dataset.GetRasterBand(band), window)
+
+    def read_mask(self, band: int, window: Window) -> Array:
+        return _read(self.dataset.GetRasterBand(band).GetMaskBand(), window)
+
+    def write(self, band: int, row: int, values: Array) -> None:
+        with _failures():
+            target = self.dataset.GetRasterBand(band)
+            target.WriteArray(values, 0, row)
+            target.FlushCache()
+            _require_no_error()
+
+
+def _read(band: Any, window: Window) -> Array:
+    rows, columns = window
+    with _failures():
+        values = band.ReadAsArray(columns.start, rows.start, columns.stop - columns.start, rows.stop - rows.start)
+        band.FlushCache()  # the block cache would otherwise hold a second copy of the grid
+        return _given(values)
+
+
+@contextmanager
+def open_source(path: str) -> Iterator[_Dataset]:
+    with _failures():
+        source = _Dataset(_given(gdal.Open(path)))
+    try:
+        yield source
+    finally:
+        source.dataset = None
+
+
+@contextmanager
+def create_geotiff(
+    path: str, place: Georeference, dtype: np.dtype, names: tuple[str, ...], nodata: float, options: dict[str, str]
+) -> Iterator[_Dataset]:
+    kind, listed = gdal_array.NumericTypeCodeToGDALTypeCode(dtype.type), [f"{k}={v}" for k, v in options.items()]
+    with _failures():
+        target = _Dataset(
+            _given(gdal.GetDriverByName("GTiff").Create(path, *place.shape[::-1], len(names), kind, listed))
+        )
+        target.dataset.SetGeoTransform(place.transform)
+        target.dataset.SetProjection(place.crs)
+        for number, name in enumerate(names, 1):
+            target.dataset.GetRasterBand(number).SetNoDataValue(nodata)
+            target.dataset.GetRasterBand(number).SetDescription(name)
+    try:
+        yield target
+        with _failures():
+            target.dataset.FlushCache()
+            _require_no_error()
+    finally:
+        target.dataset = None
+
+
+def translate(source: str, path: str, driver: str) -> None:
+    with _failures():
+        _given(_given(gdal.GetDriverByName(driver)).CreateCopy(path, _given(gdal.Open(source))))
+
+
+def driver_for(extension: str) -> str | None:
+    for driver in map(gdal.GetDriver, range(gdal.GetDriverCount())):
+        offers = driver.GetMetadata()
+        writes = "DCAP_RASTER" in offers and ("DCAP_CREATE" in offers or "DCAP_CREATECOPY" in offers)
+        if writes and extension in offers.get("DMD_EXTENSIONS", "").split():
+            return str(driver.ShortName)
+    return None
+
+
+def _system(crs: str) -> Any:
+    system = osr.SpatialReference()
+    if system.SetFromUserInput(crs):
+        raise OSError("the CRS cannot be read")
+    system.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    return system
+
+
+def describe_crs(crs: str) -> tuple[bool, float]:
+    with _failures():
+        system = _system(crs)
+        if system.IsGeographic():
+            return True, system.GetAngularUnits()
+        return False, system.GetLinearUnits()
+
+
+def to_degrees(crs: str, x: list[float], y: list[float]) -> tuple[list[float], list[float]]:
+    with _failures():
+        points = osr.CoordinateTransformation(_system(crs), _system("EPSG:4326")).TransformPoints(list(zip(x, y)))
+    return [point[0] for point in points], [point[1] for point in points]

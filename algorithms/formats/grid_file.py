@@ -1,0 +1,140 @@
+"""Read one band of any raster as true values, with NaN in its gaps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .. import memory, progress, threads
+from ..errors import InputError
+from ..field import Array
+from ..grid import Grid
+from .ground import grid_geometry
+from .raster import Band, Georeference, Source, Window, backends
+
+HUGE = 1e29
+DUMMIES = (-9999.0, -99999.0, -999999.0)
+"""Values that mark gaps in many deliveries without being declared. As an integer, -9999 may be data."""
+READ_CELLS = 2**21
+WORKING_COPIES = 6
+
+
+@dataclass(frozen=True)
+class GridFile:
+    """Where a grid is, and what a layer may say over the file's own word."""
+
+    path: str
+    band: int = 1
+    crs: str = ""
+    nodata_ranges: tuple[tuple[float, float], ...] = ()
+    use_file_nodata: bool = True
+
+    @contextmanager
+    def open(self) -> Iterator[GridReader]:
+        with ExitStack() as stack:
+            reasons = []
+            for library in backends(self.path):
+                try:
+                    source = stack.enter_context(library.open_source(self.path))
+                    break
+                except OSError as error:
+                    reasons.append(str(error))
+            else:
+                raise InputError(
+                    f"'{self.path}' cannot be read as a grid ({reasons[0]}). Check the path and the format."
+                )
+            yield GridReader(self, source)
+
+    def read(self, copies: float = WORKING_COPIES) -> tuple[Grid, Georeference]:
+        """The whole grid, unless `copies` of it would not fit in memory."""
+        with self.open() as reader:
+            reader.require_room(copies)
+            return grid_geometry(reader.georeference).with_values(reader.read()), reader.georeference
+
+
+class GridReader:
+    def __init__(self, file: GridFile, source: Source) -> None:
+        self._file, self._source = file, source
+        self._band = _usable_band(file, source)
+        self._warned = False
+        self.files = source.files
+        self.georeference = replace(source.georeference, crs=file.crs or source.georeference.crs)
+        # Single precision holds every value of a 16-bit band, unless a large offset pushes them out.
+        exact = self._band.dtype == np.float32 or self._band.dtype.itemsize <= 2
+        self.dtype = np.dtype(np.float32 if exact and abs(self._band.offset) < 1e6 * abs(self._band.scale) else float)
+
+    @property
+    def bytes(self) -> int:
+        rows, columns = self.georeference.shape
+        return rows * columns * self.dtype.itemsize
+
+    def require_room(self, copies: float) -> None:
+        needed, available = copies * self.bytes, memory.available_bytes()
+        if needed > available:
+            rows, columns = self.georeference.shape
+            raise InputError(
+                f"A grid of {columns} × {rows} cells needs about {needed / 2**30:.1f} GB, "
+                f"and {available / 2**30:.1f} GB is free. Clip it, or resample it to larger cells."
+            )
+
+    def read(self, window: Window | None = None) -> Array:
+        rows, columns = window or (slice(0, n) for n in self.georeference.shape)
+        values = np.empty((rows.stop - rows.start, columns.stop - columns.start), self.dtype)
+        try:
+            for block in progress.steps(threads.blocks(len(values), values.shape[1], READ_CELLS)):
+                self._read_into(values[block], (slice(rows.start + block.start, rows.start + block.stop), columns))
+        except OSError as error:
+            raise InputError(f"'{self._file.path}' is damaged or cut short ({error}). Get a fresh copy.") from error
+        return values
+
+    def _read_into(self, values: Array, window: Window) -> None:
+        band, raw = self._band, self._source.read(self._file.band, window)
+        values[...] = raw
+        low, high = float(np.fmin.reduce(raw, None)), float(np.fmax.reduce(raw, None))
+        floating = raw.dtype.kind == "f"
+        declared = [band.nodata] if band.nodata is not None and self._file.use_file_nodata else []
+        ranges = [*((value, value) for value in declared), *self._file.nodata_ranges, (-np.inf, -HUGE), (HUGE, np.inf)]
+        for first, last in ranges:
+            with np.errstate(over="ignore"):  # a bound is compared as the band would store it
+                first, last = np.array([first, last]).astype(raw.dtype if floating else float)
+            if first <= high and last >= low:
+                np.copyto(values, np.nan, where=raw == first if first == last else (raw >= first) & (raw <= last))
+        for dummy in DUMMIES[0 if floating else 1 :]:
+            if low <= dummy and band.nodata is None:
+                self._blank_dummy(values, dummy)
+        if band.masked:
+            np.copyto(values, np.nan, where=self._source.read_mask(self._file.band, window) == 0)
+        if (band.scale, band.offset) != (1, 0):
+            values *= band.scale
+            values += band.offset
+
+    def _blank_dummy(self, values: Array, dummy: float) -> None:
+        found = values == dummy
+        if found.any() and not self._warned:
+            self._warned = True
+            progress.warn(f"Cells of exactly {dummy:g} are taken as nodata, although the file does not declare it.")
+        values[found] = np.nan
+
+
+def _usable_band(file: GridFile, source: Source) -> Band:
+    if not source.bands and source.subdatasets:
+        raise InputError(f"The file holds several grids. Choose one of: {', '.join(source.subdatasets[:8])}.")
+    if not 1 <= file.band <= len(source.bands):
+        raise InputError(f"There is no band {file.band}. Choose one from 1 to {len(source.bands)}.")
+    band = source.bands[file.band - 1]
+    picture = band.dtype == np.uint8 and len(source.bands) in (3, 4)
+    if picture or (band.colour and band.dtype.kind == "u"):
+        raise InputError(
+            "This is a colour image, which holds colours and not field values. Use the grid it was made from."
+        )
+    if band.dtype.kind == "c":
+        raise InputError("The band holds complex numbers. Use a grid of real field values.")
+    return band
+
+
+def read_grid(path: str, band: int = 1) -> tuple[Grid, Georeference]:
+    """A grid in metres, and what `write_grid` needs to put a result in the same place."""
+    return GridFile(str(path), band).read()

@@ -1,0 +1,79 @@
+"""Write grids, in the format that the file's extension names."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from .. import progress, threads
+from ..errors import InputError
+from ..field import Array
+from ..grid import Grid
+from .raster import Georeference, backend
+from .staging import staged
+
+PREFERRED_DRIVERS = {"": "GTiff", "tif": "GTiff", "tiff": "GTiff", "grd": "GS7BG", "nc": "netCDF", "img": "HFA"}
+PORTABLE_NODATA = -1e32
+"""For formats other than GeoTIFF, many of which cannot hold NaN."""
+WRITE_CELLS = 2**20
+
+Strip = tuple[int, int, Array]
+"""Band number, first row and values."""
+
+
+def write_grid(path: str, grid: Grid, place: Georeference) -> None:
+    """Write a grid whole or not at all."""
+    with staged(str(path)) as draft:
+        write_bands(draft, [grid.values], place)
+
+
+def write_bands(path: str, bands: Sequence[Array], place: Georeference, names: tuple[str, ...] = ("",)) -> None:
+    pieces = [(number, rows) for number in range(len(bands)) for rows in threads.blocks(*place.shape, WRITE_CELLS)]
+    strips = ((number + 1, rows.start, bands[number][rows]) for number, rows in progress.steps(pieces))
+    write_strips(path, strips, place, bands[0].dtype, names)
+
+
+def driver_for(path: str) -> str:
+    extension = Path(path).suffix.lower().lstrip(".")
+    driver = PREFERRED_DRIVERS.get(extension) or backend(path).driver_for(extension)
+    if driver is None or driver == "VRT":
+        raise InputError(f"A grid cannot be written as '.{extension}'. Use .tif.")
+    return driver
+
+
+def write_strips(
+    path: str, strips: Iterable[Strip], place: Georeference, dtype: np.dtype, names: tuple[str, ...] = ("",)
+) -> None:
+    library, driver = backend(path), driver_for(path)
+    direct = driver == "GTiff"
+    geotiff, nodata = (path, np.nan) if direct else (f"{path}.draft.tif", float(dtype.type(PORTABLE_NODATA)))
+    try:
+        with library.create_geotiff(geotiff, place, dtype, names, nodata, _layout(place)) as target:
+            for band, row, values in strips:
+                target.write(band, row, values if direct else np.where(np.isnan(values), dtype.type(nodata), values))
+        if not direct:
+            library.translate(geotiff, path, driver)
+            if os.path.exists(geotiff):
+                os.remove(geotiff)
+        _verify(path, place, len(names))
+    except OSError as error:
+        cure = "Free some disk space" if direct else "Use .tif, or free some disk space"
+        raise InputError(f"'{Path(path).name}' could not be written ({error}). {cure}.") from error
+
+
+def _layout(place: Georeference) -> dict[str, str]:
+    return {"INTERLEAVE": "BAND", "BIGTIFF": "IF_SAFER", "BLOCKYSIZE": "16"}
+
+
+def _verify(path: str, place: Georeference, bands: int) -> None:
+    """Some formats drop a rotation or round to bytes in silence, and a full disk may show only on closing."""
+    with backend(path).open_source(path) as source:
+        found, cell = source.georeference, np.abs(place.transform)[[1, 2, 4, 5]].max()
+        moved = found.shape != place.shape or not np.allclose(found.transform, place.transform, 0, 1e-4 * cell)
+        if moved or len(source.bands) != bands or source.bands[0].dtype.kind != "f":
+            raise InputError(f"The '{Path(path).suffix}' format cannot hold this grid's values and position. Use .tif.")
+        rows, columns = place.shape
+        source.read(bands, (slice(rows - 1, rows), slice(columns - 1, columns)))

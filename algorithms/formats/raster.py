@@ -1,0 +1,93 @@
+"""The narrow interface to a raster library: rasterio where it is installed, else GDAL's own bindings."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Protocol, cast
+
+import numpy as np
+
+from ..errors import InputError
+from ..field import Array
+
+Window = tuple[slice, slice]
+Geotransform = tuple[float, float, float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Georeference:
+    shape: tuple[int, int]
+    transform: Geotransform
+    """In GDAL's order."""
+    crs: str
+    """WKT, or empty."""
+
+
+@dataclass(frozen=True)
+class Band:
+    dtype: np.dtype
+    nodata: float | None
+    scale: float
+    offset: float
+    colour: bool
+    masked: bool
+    """Whether a mask or an alpha band, not a value, marks the gaps."""
+
+
+class Source(Protocol):
+    georeference: Georeference
+    bands: list[Band]
+    subdatasets: list[str]
+    files: list[str]
+
+    def read(self, band: int, window: Window) -> Array: ...
+    def read_mask(self, band: int, window: Window) -> Array: ...
+
+
+class Target(Protocol):
+    def write(self, band: int, row: int, values: Array) -> None: ...
+
+
+class Backend(Protocol):
+    """Failures are raised as `OSError`."""
+
+    def open_source(self, path: str) -> AbstractContextManager[Source]: ...
+    def create_geotiff(
+        self,
+        path: str,
+        place: Georeference,
+        dtype: np.dtype,
+        names: tuple[str, ...],
+        nodata: float,
+        options: dict[str, str],
+    ) -> AbstractContextManager[Target]: ...
+    def translate(self, source: str, path: str, driver: str) -> None: ...
+    def driver_for(self, extension: str) -> str | None: ...
+    def describe_crs(self, crs: str) -> tuple[bool, float]:
+        """Whether it is geographic, and its unit in metres or radians."""
+
+    def to_degrees(self, crs: str, x: list[float], y: list[float]) -> tuple[list[float], list[float]]: ...
+
+
+def backends(path: str = "") -> Iterator[Backend]:
+    """The libraries that are installed, best first."""
+    names = ["rasterio_backend", "gdal_backend"]
+    if "/vsimem/" in path or path.startswith("MEM:"):
+        names.reverse()  # a rasterio wheel has its own GDAL, which cannot see this process's memory files
+    found = False
+    for name in names:
+        try:
+            module = importlib.import_module(f".{name}", __package__)
+        except ImportError:
+            continue
+        found = True
+        yield cast(Backend, module)
+    if not found:
+        raise InputError("Grid files need rasterio or GDAL's Python bindings, and neither is installed. Install one.")
+
+
+def backend(path: str = "") -> Backend:
+    return next(backends(path))

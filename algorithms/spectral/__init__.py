@@ -1,0 +1,1 @@
+"""The one path into and out of the wavenumber domain: detrend, fill, pad, transform."""

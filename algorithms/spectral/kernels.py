@@ -1,0 +1,81 @@
+"""Filters as functions of wavenumber. x is east, y is north, z is down."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError, require_choice, require_positive
+from ..field import Array
+from .wavenumbers import Wavenumbers
+
+HORIZONTAL = {"x": (1.0, 0.0), "y": (0.0, 1.0)}
+TABLE_KNOTS, TABLE_ENTRIES = 4096, 2**17
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A gain, and what it makes of the regional trend, which does not go through the transform."""
+
+    gain: Callable[[Wavenumbers], Array]
+    trend_gain: float = 0.0
+    """The share of the level and slope that the result keeps."""
+    slope_toward: tuple[float, float] | None = None
+    """For a first horizontal derivative: its direction, along which the slope becomes a constant."""
+    reach: float = 0.0
+    """Metres over which the filter spreads a point; the padding grows with it."""
+
+
+def upward(distance: float) -> Kernel:
+    """exp(−|k| h) for h metres up."""
+    require_positive(distance, "distance")
+    return Kernel(lambda k: np.exp(-distance * k.radial), trend_gain=1.0, reach=distance)
+
+
+def derivative(direction: str, order: float = 1, height: float = 0.0) -> Kernel:
+    """|k|ⁿ downward or (i k)ⁿ sideways, per metreⁿ, of the field `height` metres up."""
+    require_choice(direction, ("z", *HORIZONTAL), "direction")
+    require_positive(order, "order")
+    if direction != "z" and order != int(order):
+        raise InputError(f"A horizontal derivative cannot have order {order:g}. Give a whole number.")
+
+    def gain(k: Wavenumbers) -> Array:
+        if direction == "z":
+            slope = k.radial**order
+        else:
+            slope = k.toward(*HORIZONTAL[direction]) ** int(order) * 1j ** int(order)
+        return slope * np.exp(-height * k.radial) if height else slope
+
+    return Kernel(gain, slope_toward=HORIZONTAL.get(direction) if order == 1 else None, reach=height)
+
+
+def slab(top: float, bottom: float | None) -> Kernel:
+    """exp(−2|k| top) − exp(−2|k| bottom): the field of the sources between two depths (Jacobsen, 1987)."""
+    if not 0 <= top < np.inf:
+        raise InputError(f"The top of the slab is {top:g}. Give a depth below the survey: zero or more.")
+    if bottom is None:
+        if top == 0:
+            raise InputError(
+                "A slab from the survey down, with no bottom, is the input itself. Give a top or a bottom."
+            )
+        return upward(2 * top)
+    if not top < bottom < np.inf:
+        raise InputError(f"The bottom of the slab ({bottom:g} m) is not below its top ({top:g} m). Give a deeper one.")
+    return Kernel(lambda k: np.exp(-2 * top * k.radial) - np.exp(-2 * bottom * k.radial), reach=2 * bottom)
+
+
+def tabulated(response: Callable[[Array], Array], highest: float, reach: float = 0.0) -> Kernel:
+    """A radial gain that is dear to compute, looked up in a table that runs to wavenumber `highest`."""
+    knots = highest * np.linspace(0, 1, TABLE_KNOTS) ** 2
+    with np.errstate(over="ignore", invalid="ignore"):
+        table = np.interp(np.linspace(0, highest, TABLE_ENTRIES), knots, response(knots))
+        single = table.astype(np.float32)
+    scale = (TABLE_ENTRIES - 1) / highest
+
+    def gain(k: Wavenumbers) -> Array:
+        entries = single if k.radial.dtype == np.float32 else table
+        return entries.take((k.radial * scale + 0.5).astype(np.intp), mode="clip")
+
+    return Kernel(gain, trend_gain=1.0, reach=reach)

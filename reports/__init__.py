@@ -1,0 +1,1 @@
+"""Self-contained HTML reports, drawn with matplotlib. No QGIS and no Qt."""

@@ -1,0 +1,29 @@
+"""The colours of a field map, shared by layers and reports."""
+
+import numpy as np
+
+from ..algorithms.field import Array
+
+FIELD_COLOURS = (
+    "#1a1a9e",
+    "#1558e0",
+    "#12a5f0",
+    "#1fd6c3",
+    "#35cc4f",
+    "#a6e022",
+    "#fae526",
+    "#ffaa1c",
+    "#fa6420",
+    "#e81e45",
+    "#f77fe0",
+)
+
+
+def equalised_levels(values: Array) -> Array:
+    """One rising level per colour. Mostly equal areas, eased so that the strongest anomalies keep their shape."""
+    values = values[np.isfinite(values)].astype(float)
+    if not values.size:
+        return np.linspace(0, 1, len(FIELD_COLOURS))
+    levels = np.quantile(values, np.linspace(0.004, 0.996, len(FIELD_COLOURS)))
+    span = np.ptp(levels) or max(abs(levels[0]) * 1e-3, 1e-12)
+    return 0.8 * levels + 0.2 * (levels[0] + np.linspace(0, span, levels.size))
