@@ -1,0 +1,1 @@
+"""Processing algorithms: declare parameters, turn layers into arrays, call one function, write."""

@@ -1,0 +1,1 @@
+"""Algorithms that bring data in or lay it out."""

@@ -1,0 +1,56 @@
+"""Downward continuation of a grid."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from .. import operations, parameters
+from ..parameters import Parameter
+from ..run import Results, Run
+from .base import GridAlgorithm
+
+if TYPE_CHECKING:
+    from ...algorithms.grid import Grid
+
+
+class DownwardContinue(GridAlgorithm):
+    identifier, title, product = "downwardcontinue", "Downward continuation", "Continued grid"
+    keywords = "sharpen,tikhonov,wiener,isvd"
+    numbers = operations.TRUST_NUMBERS
+    manual = """
+        Computes the field as if the survey had been flown lower. Use it to sharpen anomalies and to part those that
+        overlap, while keeping the field's own units.
+
+        Give the distance and nothing else. The automatic method measures signal and noise in the grid's spectrum,
+        and amplifies only the wavelengths in which signal prevails. The published methods are there for comparison.
+
+        The log and the report say how far to trust the result: the noise found, the resolution kept, the error to
+        expect, and the safe distance. You are warned when the distance is past it, or goes through the sources.
+    """
+
+    def options(self) -> list[Parameter]:
+        return operations.downward()
+
+    def inputs(self) -> list[Parameter]:
+        return [
+            *super().inputs(),
+            parameters.report("The spectrum with its fit, the filter, and maps before and after."),
+        ]
+
+    def caption(self, run: Run) -> str:
+        return f"{operations.read_distance(run):g} m down"
+
+    def compute(self, run: Run, grid: Grid, name: str) -> tuple[Grid, Results]:
+        from ...algorithms.continuation.downward import downward_continue
+
+        report = run.report_file()
+        result = downward_continue(grid, run.number("DISTANCE"), operations.read_downward(run))
+        trust = result.trust
+        run.inform(trust.statement())
+        if report:
+            from ...reports.continuation import continuation_report
+
+            page = continuation_report(name, grid, result.field, result.plan, run.warnings)
+            report.write_text(page, encoding="utf-8")
+        figures = trust.noise, trust.resolution, trust.expected_error, trust.safe_distance
+        return result.field, dict(zip(self.numbers, figures))

@@ -1,0 +1,75 @@
+"""Parameter definitions, each of which must have help."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingParameterBand,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
+)
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
+from . import compat
+
+
+def described(parameter: Parameter, text: str, advanced: bool = False) -> Parameter:
+    parameter.setHelp(text)
+    if advanced:
+        parameter.setFlags(parameter.flags() | compat.ADVANCED)
+    return parameter
+
+
+def number(
+    name: str,
+    label: str,
+    text: str,
+    *,
+    default: float | None = None,
+    required: bool = False,
+    whole: bool = False,
+    advanced: bool = False,
+    decimals: int = 2,
+) -> Parameter:
+    """Limits are checked in the run, where the message can name the cure."""
+    kind = compat.INTEGER if whole else compat.DOUBLE
+    parameter = QgsProcessingParameterNumber(name, label, kind, default, not required)
+    parameter.setMetadata({"widget_wrapper": {"decimals": decimals}})
+    return described(parameter, text, advanced)
+
+
+def choice(name: str, label: str, options: Sequence[str], text: str, advanced: bool = False) -> Parameter:
+    labels = [option[0].upper() + option[1:] if len(option) > 1 else option for option in options]
+    return described(QgsProcessingParameterEnum(name, label, labels, defaultValue=0), text, advanced)
+
+
+def raster(name: str, label: str, text: str, optional: bool = False) -> Parameter:
+    return described(QgsProcessingParameterRasterLayer(name, label, optional=optional), text)
+
+
+def grid() -> list[Parameter]:
+    return [
+        raster(
+            "INPUT", "Grid", "Gravity or magnetic values on a level, in any format, units and CRS. Gaps are allowed."
+        ),
+        described(QgsProcessingParameterBand("BAND", "Band", 1, "INPUT", True), "The band that holds the field.", True),
+    ]
+
+
+def grid_output(label: str, name: str = "OUTPUT", text: str = "") -> Parameter:
+    text = text or "A grid with the input's size, position, CRS and gaps."
+    return described(QgsProcessingParameterRasterDestination(name, label), text)
+
+
+def features_output(label: str, kind: Any, text: str, name: str = "OUTPUT", optional: bool = False) -> Parameter:
+    return described(QgsProcessingParameterFeatureSink(name, label, kind, None, optional, not optional), text)
+
+
+def report(text: str) -> Parameter:
+    return described(QgsProcessingParameterFileDestination("REPORT", "Report", "HTML files (*.html)", None, True), text)

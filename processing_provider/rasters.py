@@ -1,0 +1,74 @@
+"""Raster layers in and out of a run."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingUtils,
+    QgsRasterFileWriter,
+    QgsRasterLayer,
+    QgsRasterPipe,
+)
+
+from ..algorithms.errors import InputError
+from ..algorithms.formats.grid_file import GridFile
+from ..algorithms.formats.grid_writer import driver_for
+from .run import Run
+
+
+def wkt(crs: QgsCoordinateReferenceSystem) -> str:
+    return str(crs.toWkt()) if crs.isValid() else ""
+
+
+def layer_file(layer: QgsRasterLayer, band: int = 1) -> GridFile:
+    """The layer's own file, with the CRS and nodata that were set on the layer.
+
+    The provider is not read, because it resamples south-up and rotated grids.
+    """
+    provider = layer.dataProvider()
+    file = GridFile(
+        layer.source() if layer.providerType() == "gdal" else _exported(layer),
+        band,
+        "" if layer.crs() == provider.crs() else wkt(layer.crs()),
+    )
+    if not 1 <= band <= layer.bandCount():
+        return file
+    ranges = tuple(
+        (-math.inf if math.isnan(span.min()) else span.min(), math.inf if math.isnan(span.max()) else span.max())
+        for span in provider.userNoDataValues(band)
+    )
+    declined = provider.sourceHasNoDataValue(band) and not provider.useSourceNoDataValue(band)
+    return replace(file, nodata_ranges=ranges, use_file_nodata=not declined)
+
+
+def _exported(layer: QgsRasterLayer) -> str:
+    """A file with the values of a layer that has none, such as a virtual raster."""
+    provider = layer.dataProvider()
+    if layer.providerType() == "wms" or not provider.xSize():
+        raise InputError(f"'{layer.name()}' is a map service, not a grid of field values. Download the grid itself.")
+    path, pipe = QgsProcessingUtils.generateTempFilename("grid.tif"), QgsRasterPipe()
+    pipe.set(provider.clone())
+    size = provider.xSize(), provider.ySize()
+    QgsRasterFileWriter(path).writeRaster(pipe, *size, provider.extent(), layer.crs(), layer.transformContext())
+    return str(path)
+
+
+def input_file(run: Run, name: str = "INPUT") -> tuple[GridFile, str]:
+    """The grid that a parameter names, and its layer's name."""
+    layer = run.value("RasterLayer", name)
+    if layer is None or not layer.isValid():
+        raise InputError(f"'{run.label(name)}' cannot be opened as a raster. Check the path and the format.")
+    band = run.value("Int", "BAND") if name == "INPUT" and run.text("BAND") else 1
+    file = layer_file(layer, band)
+    with file.open() as reader:
+        run.input_files += reader.files
+    return file, layer.name()
+
+
+def output_file(run: Run, name: str = "OUTPUT") -> str:
+    path = run.value("OutputLayer", name)
+    driver_for(path)
+    return run.draft(name, path)

@@ -1,0 +1,135 @@
+"""One run of an algorithm: its parameter values, its log, and outputs that appear only if it succeeds."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
+)
+
+from ..algorithms import progress
+from ..algorithms.errors import InputError
+from ..algorithms.formats.staging import staged
+from .requirements import shortfall
+
+Results = dict[str, Any]
+Style = Callable[[Any], None]
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    waiting: ClassVar[deque[_Styler]] = deque(maxlen=1000)
+    """QGIS owns the C++ half only. Without a reference the Python half, and its override, would be collected."""
+
+    def __init__(self, style: Style) -> None:
+        super().__init__()
+        self._style = style
+        self.waiting.append(self)
+
+    def postProcessLayer(
+        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        self._style(layer)
+        layer.triggerRepaint()
+
+
+class Run(progress.Observer):
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+        outputs: ExitStack,
+    ) -> None:
+        self.algorithm, self.parameters, self.context, self.feedback = algorithm, parameters, context, feedback
+        self.outputs = outputs
+        self.destinations: Results = {}
+        self.input_files: list[str] = []
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self._percent = -1
+
+    def progress(self, fraction: float) -> None:
+        if int(100 * fraction) > self._percent:
+            self._percent = int(100 * fraction)
+            self.feedback.setProgress(self._percent)
+
+    def cancelled(self) -> bool:
+        return bool(self.feedback.isCanceled())
+
+    def inform(self, message: str) -> None:
+        self.notes.append(message)
+        self.feedback.pushInfo(message)
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+            self.feedback.pushWarning(message)
+
+    def require(self, *modules: str) -> None:
+        if missing := shortfall(modules):
+            raise InputError(missing)
+
+    def value(self, kind: str, name: str, *arguments: Any) -> Any:
+        """`parameterAs<kind>` of a parameter."""
+        return getattr(self.algorithm, f"parameterAs{kind}")(self.parameters, name, self.context, *arguments)
+
+    def label(self, name: str) -> str:
+        return str(self.algorithm.parameterDefinition(name).description())
+
+    def text(self, name: str) -> str:
+        return str(self.value("String", name) or "")
+
+    def number(self, name: str) -> float:
+        value = float(self.value("Double", name))
+        if not math.isfinite(value):
+            raise InputError(f"'{self.label(name)}' is {value}. Give an ordinary number.")
+        return value
+
+    def optional_number(self, name: str) -> float | None:
+        return self.number(name) if self.text(name) else None
+
+    def optional_integer(self, name: str) -> int | None:
+        return round(self.number(name)) if self.text(name) else None
+
+    def choice(self, name: str, options: Sequence[str]) -> str:
+        return options[self.value("Enum", name)]
+
+    def draft(self, name: str, path: str) -> str:
+        """Where to write an output. It moves to `path` when the whole run has succeeded."""
+        if os.path.exists(path) and any(os.path.exists(f) and os.path.samefile(f, path) for f in self.input_files):
+            raise InputError(f"'{path}' is an input of this run. Give the output another name.")
+        if path in self.destinations.values():
+            raise InputError(f"Two outputs are both called '{path}'. Give each its own name.")
+        self.destinations[name] = path
+        return self.outputs.enter_context(staged(path))
+
+    def report_file(self) -> Path | None:
+        """Where to write the report, if one is wanted."""
+        path = self.value("FileOutput", "REPORT")
+        if not path:
+            return None
+        self.require("matplotlib")
+        return Path(self.draft("REPORT", path))
+
+    def present(self, name: str, title: str, style: Style | None = None) -> None:
+        """Name and style an output that QGIS is going to load. A name that a model gave it stays."""
+        destination = self.destinations[name]
+        if not self.context.willLoadLayerOnCompletion(destination):
+            return
+        details = self.context.layerToLoadOnCompletionDetails(destination)
+        if details.name in ("", name, self.label(name), Path(destination).stem):
+            details.name, details.forceName = title, True
+        if style:
+            details.setPostProcessor(_Styler(style))

@@ -1,0 +1,37 @@
+"""Make the checkout importable as `potfield`, whatever its folder is called."""
+
+import atexit
+import os
+import shutil
+import sys
+import tempfile
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, settings
+
+if find_spec("potfield") is None:
+    plugins = tempfile.mkdtemp(prefix="potfield-tests-")
+    atexit.register(shutil.rmtree, plugins, ignore_errors=True)
+    Path(plugins, "potfield").symlink_to(Path(__file__).resolve().parents[1])
+    sys.path.insert(0, plugins)
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [plugins, os.environ.get("PYTHONPATH")]))
+
+settings.register_profile(
+    "quick", max_examples=25, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(7)
+
+
+@pytest.fixture(scope="session")
+def application():
+    import in_qgis
+
+    return in_qgis.start()

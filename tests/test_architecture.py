@@ -1,0 +1,69 @@
+import ast
+import configparser
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def imported(file):
+    for node in ast.walk(ast.parse(file.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from [node.module] if node.module else (alias.name for alias in node.names)
+
+
+@pytest.mark.parametrize(
+    ("room", "forbidden"),
+    [
+        ("algorithms", "qgis|PyQt.*|processing|processing_provider|ui|reports|matplotlib"),
+        ("reports", "qgis|PyQt.*|processing_provider|ui"),
+        ("processing_provider", "PyQt.*|ui"),
+    ],
+)
+def test_imports_point_one_way(room, forbidden):
+    names = [(file.name, name) for file in (ROOT / room).rglob("*.py") for name in imported(file)]
+    assert names
+    assert not [pair for pair in names if re.fullmatch(forbidden, pair[1].split(".")[0])]
+
+
+def test_the_wheel_lists_every_package_and_the_plugins_version():
+    project = (ROOT / "pyproject.toml").read_text()
+    for file in (ROOT / "algorithms").rglob("__init__.py"):
+        assert f'"potfield.{".".join(file.parent.relative_to(ROOT).parts)}"' in project
+    metadata = configparser.ConfigParser()
+    metadata.read(ROOT / "metadata.txt")
+    assert f'version = "{metadata["general"]["version"]}"' in project
+
+
+def without(modules, code):
+    """Run in a QGIS that lacks some packages."""
+    script = (
+        f"import os, sys; sys.modules.update(dict.fromkeys({modules!r})); sys.path.append({str(ROOT / 'tests')!r})\n"
+        f"from in_qgis import *; start(); registry = QgsApplication.processingRegistry()\n{code}\n"
+        "sys.stdout.flush(); os._exit(0)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_a_stock_windows_qgis_continues_a_grid(tmp_path):
+    code = f"""
+demo = run("demosurvey", OUTPUT="TEMPORARY_OUTPUT", TRUTH="TEMPORARY_OUTPUT")
+result = filter_raster("downwardcontinue", demo["OUTPUT"], DISTANCE=150, REPORT={str(tmp_path / "r.html")!r})
+truth = read_raster(demo["TRUTH"])
+print((result - truth).std() / truth.std())"""
+    assert float(without(["rasterio", "pywt", "distributed"], code)) < 0.06
+    assert (tmp_path / "r.html").exists()
+
+
+def test_the_plugin_loads_without_scipy_and_says_what_is_missing():
+    code = "print(registry.algorithmById('potfield:derivative').canExecute())"
+    said = without(["scipy", "matplotlib", "rasterio", "pywt"], code)
+    assert said.startswith("(False") and "python3-scipy" in said
