@@ -10,3 +10,8 @@ CONTINUATION_METHODS = (
     "multiscale edges",
 )
 ALPHA_RULES = ("spectrum cutoff", "L-curve", "C-norm")
+DENOISING_METHODS = ("automatic", "translation-invariant wavelet", "Wiener")
+THRESHOLDS = ("mixed", "hard", "soft")
+TENSOR_METHODS = ("joint", "translation-invariant wavelet")
+TENSOR_AXES = ("east-north-down", "north-east-down", "east-north-up")
+TENSOR_COMPONENTS = ("XX", "XY", "XZ", "YY", "YZ", "ZZ")

@@ -18,8 +18,9 @@ def conjugate_gradients(
     iterations: int,
     tolerance: float = 1e-4,
     preconditioner: Operator | None = None,
+    report: bool = False,
 ) -> Array:
-    """Approach x in operator(x) = target, until the residual has shrunk by `tolerance`."""
+    """Approach x in operator(x) = target, until the residual has shrunk by `tolerance`; `report` shows progress."""
     scale = float(np.abs(target).max(initial=0))
     solution = np.zeros_like(target)
     if scale == 0:
@@ -27,8 +28,8 @@ def conjugate_gradients(
     residual = target / scale
     direction = np.zeros_like(target)
     previous, goal = np.inf, None
-    for _ in range(iterations):
-        progress.check_cancelled()
+    for step in range(iterations):
+        progress.advance(step / iterations) if report else progress.check_cancelled()
         eased = preconditioner(residual) if preconditioner else residual
         size = _dot(residual, eased)
         goal = tolerance**2 * size if goal is None else goal

@@ -4,7 +4,7 @@ import sys
 
 from .measure import header
 
-EVERYTHING = ("accuracy", "grids")
+EVERYTHING = ("accuracy", "grids", "lines", "wavelets")
 
 if __name__ == "__main__":
     print(header())

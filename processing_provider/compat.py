@@ -7,9 +7,9 @@ from typing import Any
 from qgis.core import (
     Qgis,
     QgsColorRampShader,
-    QgsFeatureRequest,
     QgsField,
     QgsProcessing,
+    QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterField,
     QgsProcessingParameterNumber,
@@ -32,13 +32,19 @@ TABLES, POINTS, LINES, POLYGONS = (
     _member("ProcessingSourceType", name, QgsProcessing, f"Type{name}")
     for name in ("Vector", "VectorPoint", "VectorLine", "VectorPolygon")
 )
-NO_GEOMETRY, POINT, LINE, LINE_Z = (
-    _member("WkbType", name, QgsWkbTypes) for name in ("NoGeometry", "Point", "LineString", "LineStringZ")
+NO_GEOMETRY, POINT, LINE, LINE_Z, MULTILINE, POLYGON = (
+    _member("WkbType", name, QgsWkbTypes)
+    for name in ("NoGeometry", "Point", "LineString", "LineStringZ", "MultiLineString", "Polygon")
 )
 POINT_GEOMETRY, LINE_GEOMETRY, POLYGON_GEOMETRY = (
     _member("GeometryType", name, QgsWkbTypes, f"{name}Geometry") for name in ("Point", "Line", "Polygon")
 )
-SKIP_GEOMETRY_CHECK = _member("InvalidGeometryCheck", "NoCheck", QgsFeatureRequest, "GeometryNoCheck")
+SKIP_VALIDITY_CHECKS = _member(
+    "ProcessingFeatureSourceFlag",
+    "SkipGeometryValidityChecks",
+    QgsProcessingFeatureSource,
+    "FlagSkipGeometryValidityChecks",
+)
 INTERPOLATED = _member("ShaderInterpolationMethod", "Linear", QgsColorRampShader, "Interpolated")
 
 

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from ..algorithms import choices
 from ..algorithms.errors import require_positive
-from .parameters import Parameter, choice, number
+from .parameters import Parameter, choice, number, text_input
 from .run import Run
 
 if TYPE_CHECKING:
     from ..algorithms.continuation.downward import Settings
+    from ..algorithms.denoising.wavelet import WaveletOptions
+    from ..algorithms.spectral.kernels import Kernel
 
 TRUST_NUMBERS = {
     "NOISE": "Noise in the input (standard deviation)",
@@ -65,8 +67,11 @@ def downward() -> list[Parameter]:
 def read_downward(run: Run) -> Settings:
     from ..algorithms.continuation.downward import Settings
 
+    method = run.choice("METHOD", choices.CONTINUATION_METHODS)
+    if method == "Wiener":
+        run.require("pywt")
     return Settings(
-        run.choice("METHOD", choices.CONTINUATION_METHODS),
+        method,
         run.optional_number("ALPHA"),
         run.choice("ALPHA_RULE", choices.ALPHA_RULES),
         run.optional_number("CUTOFF_WAVELENGTH"),
@@ -74,31 +79,112 @@ def read_downward(run: Run) -> Settings:
     )
 
 
-def derivative(*directions: str) -> list[Parameter]:
+def wavelet_options() -> list[Parameter]:
     return [
+        text_input(
+            "WAVELET", "Wavelet", "A Daubechies wavelet or a Symlet, such as db2 or sym4. Unset: sym4.", advanced=True
+        ),
+        number(
+            "LEVELS", "Levels", "More levels reach longer wavelengths. Unset: from the data.", whole=True, advanced=True
+        ),
         choice(
-            "DIRECTION", "Direction", directions, "z is down, so the vertical derivative is positive over a dense body."
+            "THRESHOLD",
+            "Threshold",
+            choices.THRESHOLDS,
+            "For the wavelet and Wiener methods. Hard keeps more detail and more noise; soft smooths most.",
+            True,
         ),
         number(
-            "ORDER",
-            "Order",
-            "Each order sharpens more and amplifies more noise. Vertically it may be a fraction.",
-            default=1,
+            "SHIFTS",
+            "Shifts",
+            "For the wavelet and Wiener methods: how many to average. Unset: all, which is best.",
+            whole=True,
+            advanced=True,
         ),
     ]
 
 
-def slab() -> list[Parameter]:
-    return [
-        number(
-            "TOP", "Top of the slab (m)", "Depth below the survey. Zero keeps the shallowest sources.", required=True
-        ),
-        number(
-            "BOTTOM", "Bottom of the slab (m)", "Left unset, all that lies deeper than the top is kept: the regional."
-        ),
-    ]
+def read_wavelet_options(run: Run, needed: bool) -> WaveletOptions:
+    from ..algorithms.denoising.bands import load_wavelet
+    from ..algorithms.denoising.wavelet import WaveletOptions
+
+    name = run.text("WAVELET").strip() or None
+    if needed or name:
+        run.require("pywt")
+    if name:
+        load_wavelet(name)
+    return WaveletOptions(
+        name,
+        run.optional_integer("LEVELS"),
+        run.choice("THRESHOLD", choices.THRESHOLDS),
+        run.optional_integer("SHIFTS"),
+    )
 
 
-def slab_title(run: Run) -> str:
-    top, bottom = run.number("TOP"), run.optional_number("BOTTOM")
-    return f"sources below {top:g} m" if bottom is None else f"sources from {top:g} to {bottom:g} m"
+def denoising() -> list[Parameter]:
+    method = choice("METHOD", "Method", choices.DENOISING_METHODS, "Automatic needs no parameter and no PyWavelets.")
+    return [method, *wavelet_options()]
+
+
+def read_denoising(run: Run) -> tuple[str, WaveletOptions]:
+    method = run.choice("METHOD", choices.DENOISING_METHODS)
+    return method, read_wavelet_options(run, needed=method != "automatic")
+
+
+class Upward:
+    def options(self) -> list[Parameter]:
+        return [distance("up")]
+
+    def caption(self, run: Run) -> str:
+        return f"{read_distance(run):g} m up"
+
+    def kernel(self, run: Run) -> Kernel:
+        from ..algorithms.spectral import kernels
+
+        return kernels.upward(run.number("DISTANCE"))
+
+
+class Differentiation:
+    directions: ClassVar[dict[str, str]]
+    """Labels by axis."""
+
+    def options(self) -> list[Parameter]:
+        labels = list(self.directions.values())
+        return [
+            choice(
+                "DIRECTION", "Direction", labels, "z is down, so the vertical derivative is positive over a dense body."
+            ),
+            number("ORDER", "Order", "Higher is sharper and noisier. Vertically it may be a fraction.", default=1),
+        ]
+
+    def caption(self, run: Run) -> str:
+        return f"derivative {run.choice('DIRECTION', list(self.directions.values()))}, order {run.number('ORDER'):g}"
+
+    def kernel(self, run: Run) -> Kernel:
+        from ..algorithms.spectral import kernels
+
+        return kernels.derivative(run.choice("DIRECTION", list(self.directions)), run.number("ORDER"))
+
+
+class Separation:
+    def options(self) -> list[Parameter]:
+        return [
+            number(
+                "TOP",
+                "Top of the slab (m)",
+                "Depth below the survey. Zero keeps the shallowest sources.",
+                required=True,
+            ),
+            number(
+                "BOTTOM", "Bottom of the slab (m)", "Unset, all that lies deeper than the top is kept: the regional."
+            ),
+        ]
+
+    def caption(self, run: Run) -> str:
+        top, bottom = run.number("TOP"), run.optional_number("BOTTOM")
+        return f"sources below {top:g} m" if bottom is None else f"sources from {top:g} to {bottom:g} m"
+
+    def kernel(self, run: Run) -> Kernel:
+        from ..algorithms.spectral import kernels
+
+        return kernels.slab(run.number("TOP"), run.optional_number("BOTTOM"))

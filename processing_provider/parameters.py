@@ -9,10 +9,13 @@ from qgis.core import (
     QgsProcessingParameterBand,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
@@ -45,12 +48,27 @@ def number(
 
 
 def choice(name: str, label: str, options: Sequence[str], text: str, advanced: bool = False) -> Parameter:
-    labels = [option[0].upper() + option[1:] if len(option) > 1 else option for option in options]
+    labels = [option if option[1] == " " else option[0].upper() + option[1:] for option in options]
     return described(QgsProcessingParameterEnum(name, label, labels, defaultValue=0), text, advanced)
 
 
 def raster(name: str, label: str, text: str, optional: bool = False) -> Parameter:
     return described(QgsProcessingParameterRasterLayer(name, label, optional=optional), text)
+
+
+def features(name: str, label: str, kinds: list[Any], text: str, optional: bool = False) -> Parameter:
+    return described(QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional), text)
+
+
+def field(name: str, label: str, text: str, advanced: bool = False) -> Parameter:
+    """Of any type, since numbers are often stored as text."""
+    return described(
+        QgsProcessingParameterField(name, label, None, "INPUT", compat.ANY_FIELD, optional=True), text, advanced
+    )
+
+
+def text_input(name: str, label: str, text: str, default: str | None = None, advanced: bool = False) -> Parameter:
+    return described(QgsProcessingParameterString(name, label, default, optional=True), text, advanced)
 
 
 def grid() -> list[Parameter]:
@@ -67,8 +85,12 @@ def grid_output(label: str, name: str = "OUTPUT", text: str = "") -> Parameter:
     return described(QgsProcessingParameterRasterDestination(name, label), text)
 
 
-def features_output(label: str, kind: Any, text: str, name: str = "OUTPUT", optional: bool = False) -> Parameter:
-    return described(QgsProcessingParameterFeatureSink(name, label, kind, None, optional, not optional), text)
+def features_output(
+    label: str, kind: Any, text: str, name: str = "OUTPUT", optional: bool = False, by_default: bool = False
+) -> Parameter:
+    return described(
+        QgsProcessingParameterFeatureSink(name, label, kind, None, optional, by_default or not optional), text
+    )
 
 
 def report(text: str) -> Parameter:

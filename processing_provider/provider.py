@@ -5,9 +5,18 @@ from qgis.PyQt.QtGui import QIcon
 
 from .base import ICON
 from .data.demo import DemoSurvey
+from .data.stacked import StackedProfiles
+from .grids.denoise import Denoise, DenoiseTensor
 from .grids.downward import DownwardContinue
 from .grids.filters import Derivative, Separate, UpwardContinue
 from .grids.spectrum import Spectrum
+from .profiles.filters import (
+    ProfileDenoise,
+    ProfileDerivative,
+    ProfileDownwardContinue,
+    ProfileSeparate,
+    ProfileUpwardContinue,
+)
 
 ALGORITHMS = (
     DownwardContinue,
@@ -15,7 +24,15 @@ ALGORITHMS = (
     Derivative,
     Separate,
     Spectrum,
+    Denoise,
+    DenoiseTensor,
+    ProfileDownwardContinue,
+    ProfileUpwardContinue,
+    ProfileDerivative,
+    ProfileSeparate,
+    ProfileDenoise,
     DemoSurvey,
+    StackedProfiles,
 )
 
 

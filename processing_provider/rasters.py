@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
     QgsProcessingUtils,
     QgsRasterFileWriter,
     QgsRasterLayer,
@@ -14,9 +15,14 @@ from qgis.core import (
 )
 
 from ..algorithms.errors import InputError
+from ..algorithms.field import Array
 from ..algorithms.formats.grid_file import GridFile
 from ..algorithms.formats.grid_writer import driver_for
+from ..algorithms.formats.ground import grid_geometry
+from ..algorithms.formats.raster import Georeference
+from ..algorithms.lines.drawn import sample_grid
 from .run import Run
+from .vectors import reprojected
 
 
 def wkt(crs: QgsCoordinateReferenceSystem) -> str:
@@ -72,3 +78,20 @@ def output_file(run: Run, name: str = "OUTPUT") -> str:
     path = run.value("OutputLayer", name)
     driver_for(path)
     return run.draft(name, path)
+
+
+def cell_size(file: GridFile) -> float:
+    with file.open() as reader:
+        return min(grid_geometry(reader.georeference).spacings)
+
+
+def crs_of(place: Georeference) -> QgsCoordinateReferenceSystem:
+    return QgsCoordinateReferenceSystem.fromWkt(place.crs)
+
+
+def sample(
+    file: GridFile, crs: QgsCoordinateReferenceSystem, x: Array, y: Array, context: QgsCoordinateTransformContext
+) -> Array:
+    """The grid's values at points in any CRS."""
+    with file.open() as reader:
+        return sample_grid(reader, *reprojected(x, y, crs, crs_of(reader.georeference), context))

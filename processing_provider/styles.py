@@ -2,18 +2,31 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from qgis.core import (
+    QgsCategorizedSymbolRenderer,
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
+    QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGradientStop,
+    QgsGraduatedSymbolRenderer,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
     QgsRasterLayer,
     QgsRasterShader,
+    QgsRendererCategory,
+    QgsRendererRange,
     QgsSingleBandPseudoColorRenderer,
+    QgsSingleSymbolRenderer,
+    QgsSymbol,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QColor
 
+from ..algorithms.field import Array
 from ..reports.palette import FIELD_COLOURS, equalised_levels
 from . import compat
 
@@ -46,3 +59,35 @@ def field_map(layer: QgsRasterLayer, band: int = 1) -> None:
     renderer.setClassificationMin(low)
     renderer.setClassificationMax(high)
     layer.setRenderer(renderer)
+
+
+def _graduate(
+    layer: QgsVectorLayer, field: str, bounds: list[float], colours: Sequence[str], symbol: QgsSymbol
+) -> None:
+    ranges = []
+    for low, high, colour in zip(bounds, bounds[1:], colours):
+        symbol.setColor(QColor(colour))
+        ranges.append(QgsRendererRange(low, high, symbol.clone(), f"{low:.5g} – {high:.5g}"))
+    layer.setRenderer(QgsGraduatedSymbolRenderer(field, ranges))
+
+
+def coloured_points(layer: QgsVectorLayer, field: str, values: Array) -> None:
+    """In the colours of a field map."""
+    if not np.isfinite(values).any():
+        return
+    levels = equalised_levels(values)
+    bounds = [min(np.nanmin(values), levels[0]), *(levels[1:] + levels[:-1]) / 2, max(np.nanmax(values), levels[-1])]
+    dot = QgsMarkerSymbol.createSimple({"size": "1.4", "outline_style": "no"})
+    _graduate(layer, field, list(map(float, bounds)), FIELD_COLOURS, dot)
+
+
+def thin_lines(layer: QgsVectorLayer) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple({"color": "#212529", "width": "0.18"})))
+
+
+def lobes(layer: QgsVectorLayer) -> None:
+    kinds = ((1, "232,30,69,170", "high"), (-1, "21,88,224,110", "low"))
+    fills = [
+        QgsRendererCategory(s, QgsFillSymbol.createSimple({"color": c, "outline_style": "no"}), n) for s, c, n in kinds
+    ]
+    layer.setRenderer(QgsCategorizedSymbolRenderer("sign", fills))

@@ -57,6 +57,7 @@ def test_a_stock_windows_qgis_continues_a_grid(tmp_path):
     code = f"""
 demo = run("demosurvey", OUTPUT="TEMPORARY_OUTPUT", TRUTH="TEMPORARY_OUTPUT")
 result = filter_raster("downwardcontinue", demo["OUTPUT"], DISTANCE=150, REPORT={str(tmp_path / "r.html")!r})
+filter_raster("denoise", demo["OUTPUT"])
 truth = read_raster(demo["TRUTH"])
 print((result - truth).std() / truth.std())"""
     assert float(without(["rasterio", "pywt", "distributed"], code)) < 0.06
@@ -67,3 +68,12 @@ def test_the_plugin_loads_without_scipy_and_says_what_is_missing():
     code = "print(registry.algorithmById('potfield:derivative').canExecute())"
     said = without(["scipy", "matplotlib", "rasterio", "pywt"], code)
     assert said.startswith("(False") and "python3-scipy" in said
+
+
+def test_a_wavelet_method_says_how_to_get_pywavelets():
+    code = """
+try:
+    filter_raster("denoise", write_raster(start().profile.name + "/a.tif", np.eye(32)), METHOD=1)
+except Exception as error:
+    print(error)"""
+    assert "python3-pywt" in without(["pywt"], code)

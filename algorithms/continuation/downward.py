@@ -19,6 +19,7 @@ from .operator import Operator, Problem
 from .plain import plain
 from .tikhonov import tikhonov
 from .trust import Trust, assess
+from .wiener import wiener
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ class Continuation(Generic[AnyField]):
 def plan_continuation(problem: Problem, settings: Settings) -> Plan:
     operator = _operator(problem, settings)
     trust = assess(problem, operator)
-    progress.inform(f"Method: {operator.choice}.")
+    progress.inform(f"Method: {operator.choice}. {trust.statement()}")
     for warning in trust.warnings(problem.distance):
         progress.warn(warning)
     return Plan(problem, operator, trust)
@@ -91,4 +92,6 @@ def _operator(problem: Problem, settings: Settings) -> Operator:
         return improved(problem, settings.alpha, cutoff)
     if settings.method == "ISVD":
         return isvd(problem, settings.terms)
+    if settings.method == "Wiener":
+        return wiener(problem)
     raise InputError(f"The {settings.method} method is not in this version. Choose the automatic method.")

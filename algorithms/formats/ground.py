@@ -51,6 +51,11 @@ class Ground:
         east, north = np.abs(end - start) * self._radii(start[1])
         return np.interp(y, knots, east), np.interp(y, knots, north)
 
+    def wrapped(self, change_of_x: Array) -> Array:
+        """The short way round, for longitudes either side of the date line."""
+        turn = 2 * np.pi / self.unit
+        return change_of_x - turn * np.rint(change_of_x / turn) if self.geographic else change_of_x
+
     def _radii(self, latitude: Array) -> tuple[Array, Array]:
         """Of the parallel and of the meridian."""
         found = re.search(r'(?:SPHEROID|ELLIPSOID)\["[^"]*",\s*([\d.]+),\s*([\d.]+)', self.crs)

@@ -76,6 +76,7 @@ class Transform(Generic[AnyField]):
         self.wavenumbers = Wavenumbers.of(self.shape, field.spacings, field.headings, values.dtype)
         with progress.stage(0.0, 0.6):
             padded, self.trend, self.gaps = extend(field, self.shape)
+        self.inside = tuple(slice(n) for n in values.shape)
         self.count = values.size - (0 if self.gaps is None else int(np.count_nonzero(self.gaps)))
         self._workers = threads.count() if padded.size > threads.BLOCK_CELLS else 1
         self.coefficients = fft.rfft(padded, workers=self._workers)
@@ -85,9 +86,12 @@ class Transform(Generic[AnyField]):
 
     @cached_property
     def spectrum(self) -> RadialSpectrum:
+        return self.spectrum_of(self.coefficients)
+
+    def spectrum_of(self, coefficients: Array) -> RadialSpectrum:
         field = self.field
         return radial_spectrum(
-            lambda chosen: self.coefficients[..., chosen],
+            lambda chosen: coefficients[..., chosen],
             self.wavenumbers,
             field.spacings,
             field.values.shape,
@@ -108,6 +112,20 @@ class Transform(Generic[AnyField]):
             del self.coefficients
         with progress.stage(0.5, 1.0):
             return self.field.with_values(self._invert(product, kernel, filled))
+
+    def restore(self, padded: Array) -> AnyField:
+        """A field from an altered copy of the padded array: cropped, with its trend and its gaps."""
+        values = padded[self.inside].astype(self.field.values.dtype)
+        self.trend.add_to(values, (0, 0))
+        if self.gaps is not None:
+            values[self.gaps] = np.nan
+        return self.field.with_values(values)
+
+    def to_space(self, coefficients: Array) -> Array:
+        return fft.irfftn(coefficients, self.shape, workers=self._workers)
+
+    def to_waves(self, padded: Array) -> Array:
+        return fft.rfftn(padded, workers=self._workers)
 
     def _invert(self, product: Array, kernel: Kernel, filled: bool) -> Array:
         field = self.field

@@ -46,7 +46,6 @@ class DownwardContinue(GridAlgorithm):
         report = run.report_file()
         result = downward_continue(grid, run.number("DISTANCE"), operations.read_downward(run))
         trust = result.trust
-        run.inform(trust.statement())
         if report:
             from ...reports.continuation import continuation_report
 

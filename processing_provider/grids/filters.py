@@ -2,18 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from .. import operations
-from ..parameters import Parameter
-from ..run import Run
 from .base import GridFilter
 
-if TYPE_CHECKING:
-    from ...algorithms.spectral.kernels import Kernel
 
-
-class UpwardContinue(GridFilter):
+class UpwardContinue(operations.Upward, GridFilter):
     identifier, title, product = "upwardcontinue", "Upward continuation", "Continued grid"
     keywords = "smooth,regional"
     manual = """
@@ -24,20 +17,10 @@ class UpwardContinue(GridFilter):
         field outside the survey.
     """
 
-    def options(self) -> list[Parameter]:
-        return [operations.distance("up")]
 
-    def caption(self, run: Run) -> str:
-        return f"{operations.read_distance(run):g} m up"
-
-    def kernel(self, run: Run) -> Kernel:
-        from ...algorithms.spectral import kernels
-
-        return kernels.upward(run.number("DISTANCE"))
-
-
-class Derivative(GridFilter):
+class Derivative(operations.Differentiation, GridFilter):
     identifier, title, product = "derivative", "Derivative", "Derivative"
+    directions = {"z": "z (down)", "x": "x (east)", "y": "y (north)"}
     keywords = "gradient,1vd,2vd,vertical"
     manual = """
         Computes the vertical, east or north derivative, per metre. Use it to sharpen shallow sources and contacts
@@ -47,19 +30,8 @@ class Derivative(GridFilter):
         use downward continuation, which limits it.
     """
 
-    def options(self) -> list[Parameter]:
-        return operations.derivative("z (down)", "x (east)", "y (north)")
 
-    def caption(self, run: Run) -> str:
-        return f"{run.choice('DIRECTION', ('vertical', 'east', 'north'))} derivative, order {run.number('ORDER'):g}"
-
-    def kernel(self, run: Run) -> Kernel:
-        from ...algorithms.spectral import kernels
-
-        return kernels.derivative(run.choice("DIRECTION", "zxy"), run.number("ORDER"))
-
-
-class Separate(GridFilter):
+class Separate(operations.Separation, GridFilter):
     identifier, title, product = "separate", "Separate by depth", "Separated grid"
     keywords = "regional,residual,jacobsen,slab,depth slice"
     manual = """
@@ -69,14 +41,3 @@ class Separate(GridFilter):
         The separation is statistical. A broad shallow body has the wavelengths of a deep one, and goes with the
         deep slab. Slabs that join add up to the input.
     """
-
-    def options(self) -> list[Parameter]:
-        return operations.slab()
-
-    def caption(self, run: Run) -> str:
-        return operations.slab_title(run)
-
-    def kernel(self, run: Run) -> Kernel:
-        from ...algorithms.spectral import kernels
-
-        return kernels.slab(run.number("TOP"), run.optional_number("BOTTOM"))

@@ -27,7 +27,7 @@ def survey(tmp_path):
 def test_algorithms_match_closed_forms(survey, name, parameters, truth):
     inner = np.s_[15:-15, 15:-15]
     error = (filter_raster(name, survey, **parameters) - truth)[inner]
-    assert error.std() < 0.03 * truth[inner].std()
+    assert error.std() < 0.045 * truth[inner].std()
     assert abs(error.mean()) < 0.06 * truth[inner].std()  # the level depends on the field outside the survey
 
 

@@ -1,0 +1,108 @@
+"""The undecimated wavelet transform, which is the mean over all shifts, one band at a time.
+
+Each band is a product of filter responses in the wavenumber domain. That costs two FFTs a band at any
+level and any size, and holds one band in memory.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import reduce
+from itertools import product
+from math import comb
+from typing import Any
+
+import numpy as np
+
+from .. import progress
+from ..errors import InputError
+from ..field import Array
+from ..spectral.transform import Transform
+
+FilterPair = Callable[[Array], tuple[Array, Array]]
+"""Low-pass and high-pass responses by radians per sample, whose squares add up to one."""
+MEDIAN_SAMPLES = 2**18
+
+
+@dataclass(frozen=True)
+class Band:
+    level: int
+    diagonal: bool
+    factors: tuple[Array, ...]
+    """One per axis; their product is the response."""
+
+    @property
+    def response(self) -> Array:
+        return reduce(np.multiply, self.factors)
+
+    @property
+    def white_gain(self) -> float:
+        """What the band makes of white noise of unit deviation."""
+        return float(2 ** (-self.level * len(self.factors) / 2))
+
+
+def load_wavelet(name: str) -> Any:
+    try:
+        import pywt
+    except ImportError as error:
+        raise InputError("Named wavelets need the Python package PyWavelets. Install it.") from error
+    name = name.strip().lower()
+    if name not in ("haar", *pywt.wavelist("db"), *pywt.wavelist("sym"), *pywt.wavelist("coif")):
+        raise InputError(f"There is no orthogonal wavelet called '{name}'. Use db1 to db38, sym2 to sym20, or a coif.")
+    return pywt.Wavelet(name)
+
+
+def named_filters(name: str) -> FilterPair:
+    wavelet = load_wavelet(name)
+
+    def response(taps: list[float], angle: Array) -> Array:
+        index = np.arange(len(taps))
+        delay = round(float(index @ np.square(taps)))  # keeps coefficients over the features that they measure
+        return np.exp(-1j * angle[..., None] * (index - delay)) @ taps / np.sqrt(2)
+
+    return lambda angle: (response(wavelet.dec_lo, angle), response(wavelet.dec_hi, angle))
+
+
+def zero_phase_filters(angle: Array, moments: int = 4) -> tuple[Array, Array]:
+    """The magnitude that Daubechies wavelets and Symlets share, in closed form and without their phase."""
+    high = np.sin(angle / 2) ** 2
+    low, high = (
+        np.sqrt((1 - y) ** moments * sum(comb(moments - 1 + i, i) * y**i for i in range(moments)))
+        for y in (high, 1 - high)
+    )
+    return low, high
+
+
+def bands(transform: Transform, filters: FilterPair, levels: int) -> Iterator[Band]:
+    """From fine to coarse; within a level the diagonal band comes first."""
+    angles = [k.astype(float) * step for k, step in zip(transform.wavenumbers.axes, transform.field.spacings)]
+    passed = [np.ones(angle.shape) for angle in angles]
+    for level in range(1, levels + 1):
+        halves = [
+            [before * half for half in filters(angle * 2 ** (level - 1))] for before, angle in zip(passed, angles)
+        ]
+        for kinds in list(product((1, 0), repeat=len(angles)))[:-1]:
+            factors = (pair[kind].astype(transform.coefficients.dtype) for pair, kind in zip(halves, kinds))
+            yield Band(level, all(kinds), tuple(factors))
+        passed = [low for low, _ in halves]
+
+
+def over_data(transform: Transform, padded: Array) -> Array:
+    """A sample of the values that lie over readings, and not over gaps or padding."""
+    ndim = padded.ndim
+    stride = (slice(None, None, max(1, int((transform.count / MEDIAN_SAMPLES) ** (1 / ndim)))),) * ndim
+    sample = padded[transform.inside][stride]
+    return sample.ravel() if transform.gaps is None else sample[~transform.gaps[stride]]
+
+
+def shrink_bands(transform: Transform, filters: FilterPair, levels: int, rule: Callable[[Band, Array], Array]) -> Array:
+    """The padded field after `rule` has replaced the coefficients of each band."""
+    result = transform.coefficients.copy()
+    for band in progress.steps(list(bands(transform, filters, levels))):
+        response = band.response
+        coefficients = transform.to_space(transform.coefficients * response)
+        change = transform.to_waves(rule(band, coefficients) - coefficients)
+        change *= response.conj()
+        result += change
+    return transform.to_space(result)

@@ -1,0 +1,25 @@
+"""Rules that shrink wavelet coefficients."""
+
+import numpy as np
+
+from ..field import Array
+
+MIXED_EXPONENT = 3
+MAD_OF_A_NORMAL = 0.6745
+
+
+def shrink(coefficients: Array, threshold: float, rule: str) -> Array:
+    """Zero under the threshold T. Above it: hard keeps w, soft takes off T, mixed takes off T sin((T/|w|)³)."""
+    result = np.zeros_like(coefficients)
+    above = np.abs(coefficients) > threshold
+    kept = coefficients[above]
+    if rule != "hard":
+        share = 1.0 if rule == "soft" else np.sin((threshold / np.abs(kept)) ** MIXED_EXPONENT)
+        kept = kept - np.sign(kept) * threshold * share
+    result[above] = kept
+    return result
+
+
+def median_deviation(coefficients: Array) -> float:
+    """The standard deviation of the noise, if signal touches few of the coefficients."""
+    return float(np.median(np.abs(coefficients))) / MAD_OF_A_NORMAL

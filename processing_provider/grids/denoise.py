@@ -1,0 +1,86 @@
+"""Denoising of a grid, and of the gravity gradient tensor."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...algorithms import choices, progress
+from .. import operations, parameters
+from ..base import Algorithm
+from ..parameters import Parameter
+from ..run import Results, Run
+from .base import GridAlgorithm
+
+if TYPE_CHECKING:
+    from ...algorithms.grid import Grid
+
+
+class Denoise(GridAlgorithm):
+    identifier, title, product = "denoise", "Denoise", "Denoised grid"
+    keywords = "wavelet,wiener,smooth"
+    numbers = {"NOISE": "Noise in the input (standard deviation)"}
+    manual = """
+        Removes random noise and keeps sharp anomalies. Use it before derivatives, tilt and worms.
+
+        The automatic method measures the noise level by level, so it also finds noise that gridding has smoothed,
+        and it leaves clean data alone. The published wavelet and Wiener methods assume white noise, and need
+        PyWavelets.
+    """
+
+    def options(self) -> list[Parameter]:
+        return operations.denoising()
+
+    def compute(self, run: Run, grid: Grid, name: str) -> tuple[Grid, Results]:
+        from ...algorithms.denoising.denoise import denoise
+
+        result, noise = denoise(grid, *operations.read_denoising(run))
+        return result, {"NOISE": noise}
+
+
+class DenoiseTensor(Algorithm):
+    identifier, title, section = "denoisetensor", "Denoise gradient tensor", "Grids"
+    keywords = "ftg,falcon,gradiometry,laplace"
+    manual = """
+        Cleans the components of a gravity gradient survey. Use it on five or six grids that cover the same cells.
+
+        The joint method estimates one field from all of them, weighted by their noise, so that the result obeys
+        Laplace's equation. The wavelet method filters each on its own, after Zhang and others, and needs
+        PyWavelets. You are warned when the data contradict the stated axes.
+    """
+
+    def inputs(self) -> list[Parameter]:
+        return [
+            *(
+                parameters.raster(name, name, f"The {name} component, in the same units as the others.", name == "ZZ")
+                for name in choices.TENSOR_COMPONENTS
+            ),
+            parameters.choice(
+                "AXES", "Axes", choices.TENSOR_AXES, "What X, Y and Z stand for in the components' names."
+            ),
+            parameters.choice("METHOD", "Method", choices.TENSOR_METHODS, "Joint leaves about half the error."),
+            *operations.wavelet_options(),
+            parameters.grid_output(
+                "Denoised tensor", text="Six bands, XX, XY, XZ, YY, YZ and ZZ, in the input's axes."
+            ),
+        ]
+
+    def execute(self, run: Run) -> Results:
+        from ...algorithms.denoising.tensor import denoise_tensor
+        from ...algorithms.formats.alignment import read_aligned
+        from ...algorithms.formats.grid_writer import write_bands
+        from .. import rasters, styles
+
+        method = run.choice("METHOD", choices.TENSOR_METHODS)
+        options = operations.read_wavelet_options(run, needed=method != "joint")
+        files = {
+            name: rasters.input_file(run, name)[0] for name in choices.TENSOR_COMPONENTS if run.parameters.get(name)
+        }
+        output = rasters.output_file(run)
+        with progress.stage(0.0, 0.1):
+            grids, place = read_aligned(files, copies=60)
+        with progress.stage(0.1, 0.9):
+            results = denoise_tensor(grids, run.choice("AXES", choices.TENSOR_AXES), method, options)
+        with progress.stage(0.9, 1.0):
+            write_bands(output, [grid.values for grid in results], place, choices.TENSOR_COMPONENTS)
+        run.present("OUTPUT", "Denoised tensor (ZZ shown)", lambda layer: styles.field_map(layer, band=6))
+        return {}

@@ -1,0 +1,191 @@
+"""The three forms of profile input, read into one `Survey`."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsFeatureRequest, QgsField, QgsFields, QgsWkbTypes
+
+from ...algorithms import progress
+from ...algorithms.errors import InputError
+from ...algorithms.field import Array
+from ...algorithms.formats.ground import Ground
+from ...algorithms.lines.drawn import stations
+from ...algorithms.lines.survey import Survey
+from .. import compat, rasters, sinks, vectors
+from ..run import Run
+
+BATCH = 20_000
+
+
+@dataclass(frozen=True)
+class ProfileSource:
+    survey: Survey
+    name: str
+    crs: QgsCoordinateReferenceSystem
+    fields: QgsFields
+    wkb_type: Any
+    features: list[QgsFeature]
+    """One per reading if the input was points, else one per line."""
+    label_field: QgsField
+    """The type of the line labels."""
+    vertex_z: Array | None = None
+
+    @property
+    def from_lines(self) -> bool:
+        return bool(QgsWkbTypes.geometryType(self.wkb_type) == compat.LINE_GEOMETRY)
+
+    def column(self, name: str) -> Array:
+        """An attribute as numbers, one per reading."""
+        index = vectors.field_index(self.fields, name)
+        values = vectors.numbers([feature[index] for feature in self.features], name)
+        return values[self.survey.group] if self.from_lines else values
+
+    def line_fields(self, **kinds: type) -> QgsFields:
+        """`line`, of the labels' type, and these."""
+        fields = QgsFields()
+        for field in (self.label_field, *sinks.fields_of(**kinds)):
+            fields.append(field)
+        return fields
+
+    def elevations(self) -> Array | None:
+        """The readings' Z, if they have one."""
+        if self.from_lines or not QgsWkbTypes.hasZ(self.wkb_type):
+            return self.vertex_z
+        return np.array([feature.geometry().vertexAt(0).z() for feature in self.features])
+
+
+@contextmanager
+def without_garbage_collection() -> Iterator[None]:
+    """The collector would walk a million live features again and again, and find nothing."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def read_profiles(run: Run, ungrouped: bool = False) -> ProfileSource:
+    """Read the PROFILE parameters. `ungrouped` is for points whose lines do not matter."""
+    source = vectors.input_source(run, "INPUT")
+    fields, crs, features = source.fields(), source.sourceCrs(), list[QgsFeature]()
+    remaining, count = source.getFeatures(QgsFeatureRequest(), compat.SKIP_VALIDITY_CHECKS), source.featureCount()
+    with progress.stage(0.0, 0.6), without_garbage_collection():
+        while batch := list(islice(remaining, BATCH)):
+            features += batch
+            progress.advance(min(len(features) / max(count, 1), 1))
+    if not features:
+        raise InputError("The layer has no features, or none is selected. Choose a layer of survey points or lines.")
+    if getattr(run.parameters["INPUT"], "selectedFeaturesOnly", False):
+        features.sort(key=QgsFeature.id)  # a selection comes in no particular order
+    line_index = -1 if ungrouped else _line_field(run, fields)
+    label_field = QgsField(fields[line_index]) if line_index >= 0 else compat.new_field("line", int)
+    label_field.setName("line")
+    labels = [feature[line_index] for feature in features] if line_index >= 0 else None
+    kind = QgsWkbTypes.geometryType(source.wkbType())
+    with progress.stage(0.6, 1.0):
+        if kind == compat.POINT_GEOMETRY:
+            survey, z = _from_points(run, features, fields, labels, crs), None
+        elif kind == compat.LINE_GEOMETRY:
+            names = [vectors.plain(label) for label in labels] if labels else [feature.id() for feature in features]
+            survey, z = _from_lines(run, features, names, crs, QgsWkbTypes.hasM(source.wkbType()))
+        else:
+            raise InputError("The layer holds neither points nor lines. Choose survey points, or lines.")
+    return ProfileSource(survey, source.sourceName(), crs, fields, source.wkbType(), features, label_field, z)
+
+
+def _line_field(run: Run, fields: QgsFields) -> int:
+    if run.text("LINE_FIELD"):
+        return vectors.field_index(fields, run.text("LINE_FIELD"))
+    index = int(fields.lookupField("line"))
+    if index >= 0:
+        run.inform(f"The field '{fields[index].name()}' tells the lines apart.")
+    return index
+
+
+def _value_field(run: Run, fields: QgsFields) -> str:
+    if run.text("FIELD"):
+        return run.text("FIELD")
+    numeric = [f.name() for f in fields if f.isNumeric() and f.name().lower() not in ("fid", "line", "distance")]
+    chosen = [name for name in numeric if name.startswith("result")][-1:] or numeric
+    if len(chosen) != 1:
+        raise InputError(
+            f"Choose the field that holds the readings. The layer has: {', '.join(fields.names()) or 'none'}."
+        )
+    run.inform(f"The readings come from the field '{chosen[0]}'.")
+    return str(chosen[0])
+
+
+def _has_grid(run: Run) -> bool:
+    return bool(run.parameters.get("GRID"))
+
+
+def _from_points(
+    run: Run,
+    features: list[QgsFeature],
+    fields: QgsFields,
+    labels: Sequence[Any] | None,
+    crs: QgsCoordinateReferenceSystem,
+) -> Survey:
+    x, y = vectors.point_coordinates(features)
+    if _has_grid(run) and not run.text("FIELD"):
+        values = _sample(run, crs, x, y)
+    else:
+        name = _value_field(run, fields)
+        index = vectors.field_index(fields, name)
+        values = vectors.numbers([feature[index] for feature in features], name)
+    names, group = vectors.grouped(labels) if labels else ([1], np.zeros(x.size, np.intp))
+    return Survey(x, y, values, group, names, _ground(run, crs, x, y))
+
+
+def _from_lines(
+    run: Run, features: list[QgsFeature], labels: list[Any], crs: QgsCoordinateReferenceSystem, measured: bool
+) -> tuple[Survey, Array | None]:
+    drawn = _has_grid(run)
+    if not drawn and not measured:
+        raise InputError("The lines have no M values. Choose a grid to sample along them, or use survey points.")
+    shapes = [vectors.line_parts(feature.geometry(), merge=drawn) for feature in features]
+    if not any(shapes):
+        raise InputError("The lines have no geometry. Choose another layer.")
+    for label in (label for label, parts in zip(labels, shapes) if not parts):
+        run.warn(f"Line {label} has no geometry and is left out.")
+    x, y, z, m = np.concatenate([part for parts in shapes for part in parts]).T
+    if not drawn:
+        group = np.repeat(np.arange(len(shapes)), [sum(map(len, parts)) for parts in shapes])
+        return Survey(x, y, vectors.without_dummies(m), group, labels, _ground(run, crs, x, y)), z if np.isfinite(
+            z
+        ).any() else None
+    spacing = run.optional_number("SPACING")
+    if spacing is None:
+        spacing = rasters.cell_size(rasters.input_file(run, "GRID")[0])
+        run.inform(f"The grid is sampled every {spacing:.4g} m.")
+    ground = _ground(run, crs, x, y)
+    sampled = [stations(parts, ground, spacing) if parts else (np.empty(0),) * 3 for parts in shapes]
+    x, y, distance = np.concatenate(sampled, axis=1)
+    group = np.repeat(np.arange(len(shapes)), [len(line[0]) for line in sampled])
+    return Survey(x, y, _sample(run, crs, x, y), group, labels, ground, distance), None
+
+
+def _sample(run: Run, crs: QgsCoordinateReferenceSystem, x: Array, y: Array) -> Array:
+    values = rasters.sample(rasters.input_file(run, "GRID")[0], crs, x, y, run.context.transformContext())
+    if not np.isfinite(values).any():
+        raise InputError("The lines lie outside the grid, or in its gaps. Check the CRS of both.")
+    return values
+
+
+def _ground(run: Run, crs: QgsCoordinateReferenceSystem, x: Array, y: Array) -> Ground:
+    if not crs.isValid():
+        steps = np.hypot(np.diff(x), np.diff(y))
+        steps = steps[steps > 0]
+        if steps.size and np.median(steps) < 0.05 and np.nanmax(np.abs(x)) <= 360 and np.nanmax(np.abs(y)) <= 90:
+            raise InputError("The layer has no CRS, and its coordinates look like degrees. Set the layer's CRS.")
+        run.warn("The layer has no CRS, so its coordinates are taken as metres. Set its CRS if they are not.")
+    return Ground.of(rasters.wkt(crs))

@@ -1,0 +1,150 @@
+"""Attributes and geometries as arrays."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
+    QgsCsException,
+    QgsFeature,
+    QgsFields,
+    QgsGeometry,
+    QgsLineString,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
+
+from ..algorithms import progress
+from ..algorithms.errors import InputError
+from ..algorithms.field import Array
+from ..algorithms.formats.grid_file import DUMMIES, HUGE
+from .run import Run
+
+BATCH = 2000
+BLANKS = {"", "*", "-", "null", "none", "na", "n/a", "nan"}
+GROUPED_DIGITS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+
+
+def input_source(run: Run, name: str) -> QgsProcessingFeatureSource:
+    source = run.value("Source", name)
+    if source is None:
+        raise InputError(f"'{run.label(name)}' cannot be opened as a vector layer. Check the path and the format.")
+    layer = run.value("VectorLayer", name)
+    if layer is not None:
+        run.input_files.append(layer.source().split("|")[0])
+    return source
+
+
+def field_index(fields: QgsFields, name: str) -> int:
+    index = int(fields.lookupField(name))
+    if index < 0:
+        raise InputError(f"The layer has no field '{name}'. Choose one of: {', '.join(fields.names())}.")
+    return index
+
+
+def plain(value: Any) -> Any:
+    """None for Qt's null."""
+    return None if value is None or (hasattr(value, "isNull") and value.isNull()) else value
+
+
+def grouped(labels: Sequence[Any]) -> tuple[list[Any], Array]:
+    """The distinct labels in order of appearance, and each entry's index among them."""
+    if set(map(type, labels)) in ({int}, {float}, {str}):
+        distinct, first, index = np.unique(np.array(labels), return_index=True, return_inverse=True)
+        order = np.argsort(first)
+        return distinct[order].tolist(), np.argsort(order)[index]
+    seen: dict[Any, int] = {}
+    places = [seen.setdefault(v if type(v) in (int, str) else plain(v) if v == v else None, len(seen)) for v in labels]
+    return list(seen), np.array(places, np.intp)
+
+
+def numbers(values: Sequence[Any], name: str) -> Array:
+    """Nulls, blanks and dummies become NaN. Text is read with a decimal point or a decimal comma."""
+    simple = set(map(type, values)) <= {float, int}
+    found = np.array(
+        values if simple else [value if type(value) in (float, int) else math.nan for value in values], float
+    )
+    texts = {i: values[i].strip() for i in np.flatnonzero(np.isnan(found)).tolist() if isinstance(values[i], str)}
+    commas = [text for text in texts.values() if "," in text]
+    if commas and all(GROUPED_DIGITS.fullmatch(text) for text in commas):
+        raise InputError(
+            f"In '{name}', '{commas[0]}' may be thousands or a decimal. Convert the field to numbers first."
+        )
+    unreadable = []
+    for index, text in texts.items():
+        try:
+            found[index] = math.nan if text.lower() in BLANKS else float(text.replace(",", ".").replace("−", "-"))
+        except ValueError:
+            unreadable.append(text)
+    found = without_dummies(found)
+    if not np.isfinite(found).any():
+        raise InputError(f"The field '{name}' holds no numbers. Choose another field.")
+    if unreadable:
+        progress.warn(
+            f"{len(unreadable)} values of '{name}', such as '{unreadable[0]}', are not numbers and count as null."
+        )
+    return found
+
+
+def without_dummies(values: Array) -> Array:
+    dummy = np.isin(values, DUMMIES) | (np.abs(values) > HUGE)
+    if dummy.any():
+        progress.warn(f"{dummy.sum()} readings such as {values[dummy][0]:g} are dummies and count as null.")
+    return np.where(dummy, np.nan, values)
+
+
+def point_coordinates(features: Sequence[QgsFeature]) -> tuple[Array, Array]:
+    """Of each feature's first vertex; NaN where it has none."""
+    places = [_places(features[start : start + BATCH]) for start in range(0, len(features), BATCH)]
+    return tuple(np.concatenate(places).T.copy())
+
+
+def _places(features: Sequence[QgsFeature]) -> Array:
+    geometries = list(map(QgsFeature.geometry, features))
+    kind = geometries[0].wkbType()
+    if QgsWkbTypes.isSingleType(kind) and not geometries[0].isNull():
+        # One multipoint's bytes cost a fraction of asking each point. Nulls leave it short.
+        record = np.dtype([("header", "V5"), ("place", "=f8", QgsWkbTypes.coordDimensions(kind))])
+        packed = bytes(QgsGeometry.collectGeometry(geometries).asWkb())[9:]
+        if len(packed) == len(features) * record.itemsize:
+            return np.frombuffer(packed, record)["place"][:, :2]
+    return np.array([(point.x(), point.y()) for point in (geometry.vertexAt(0) for geometry in geometries)])
+
+
+def line_parts(geometry: QgsGeometry, merge: bool = False) -> list[Array]:
+    """Rows of x, y, z and m for each part. `merge` first joins parts that touch."""
+    if merge and geometry.isMultipart() and geometry.constGet().numGeometries() > 1:
+        geometry = geometry.mergeLines()
+    lines = [] if geometry.isEmpty() else [part.curveToLine() for part in geometry.constParts()]
+    return [np.array([(v.x(), v.y(), v.z(), v.m()) for v in line.points()]) for line in lines if not line.isEmpty()]
+
+
+def line_geometry(*coordinates: Array) -> QgsGeometry:
+    """From x, y and perhaps z."""
+    return QgsGeometry(QgsLineString(*(axis.tolist() for axis in coordinates)))
+
+
+def reprojected(
+    x: Array,
+    y: Array,
+    source: QgsCoordinateReferenceSystem,
+    target: QgsCoordinateReferenceSystem,
+    context: QgsCoordinateTransformContext,
+) -> tuple[Array, Array]:
+    if not source.isValid() or not target.isValid() or source == target:
+        return x, y
+    placed, moved = np.isfinite(x) & np.isfinite(y), np.full((2, x.size), np.nan)
+    path = QgsLineString(x[placed].tolist(), y[placed].tolist())
+    try:
+        path.transform(QgsCoordinateTransform(source, target, context))
+    except QgsCsException as error:
+        raise InputError("The layers cannot be brought into one CRS. Check the CRS of each.") from error
+    moved[:, placed] = np.frombuffer(bytes(path.asWkb()), "=f8", offset=9).reshape(-1, 2).T
+    return moved[0], moved[1]
