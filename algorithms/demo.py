@@ -36,7 +36,7 @@ class DemoSurvey:
         if seed < 0:
             raise InputError(f"The seed is {seed}. Give a whole number of zero or more.")
         self._seed = seed
-        random, extent = np.random.default_rng(seed), CELL * np.array(SHAPE[::-1])
+        rng, extent = np.random.default_rng(seed), CELL * np.array(SHAPE[::-1])
         kinds = (  # how many, half-sizes, depth to the top, magnetisation in A/m
             (4, ((500, 1300), (500, 1300)), (350, 600), (0.5, 1.2)),
             (5, ((25, 50), (1200, 3500)), (120, 200), (2.0, 4.0)),
@@ -44,11 +44,11 @@ class DemoSurvey:
         )
         self._bodies = [
             (
-                random.uniform(0.08, 0.92, 2) * extent,
-                random.uniform(0, np.pi),
-                [random.uniform(*limits) for limits in halves],
-                random.uniform(*tops),
-                random.uniform(*strengths) * random.choice((-1, 1, 1, 1)),
+                rng.uniform(0.08, 0.92, 2) * extent,
+                rng.uniform(0, np.pi),
+                [rng.uniform(*limits) for limits in halves],
+                rng.uniform(*tops),
+                rng.uniform(*strengths) * rng.choice((-1, 1, 1, 1)),
             )
             for count, halves, tops, strengths in kinds
             for _ in range(count)
@@ -75,13 +75,13 @@ class DemoSurvey:
 
     def lines(self) -> FlightLines:
         """East–west lines, flown to and fro with a little wander."""
-        random = np.random.default_rng([self._seed, 2])
+        rng = np.random.default_rng([self._seed, 2])
         x, y = np.meshgrid(
             np.arange(SAMPLE_SPACING / 2, CELL * SHAPE[1], SAMPLE_SPACING),
             np.arange(LINE_SPACING / 2, CELL * SHAPE[0], LINE_SPACING),
         )
         x[1::2] = x[1::2, ::-1]
-        y += 8 * np.sin(x / 600 + random.uniform(0, 2 * np.pi, (len(y), 1)))
-        reading = self.field(x, y, FLYING_HEIGHT) + random.normal(0, NOISE, x.shape)
+        y += 8 * np.sin(x / 600 + rng.uniform(0, 2 * np.pi, (len(y), 1)))
+        reading = self.field(x, y, FLYING_HEIGHT) + rng.normal(0, NOISE, x.shape)
         numbers = np.repeat(1000 + 10 * np.arange(len(x)), x.shape[1])
         return FlightLines(numbers, x.ravel(), y.ravel(), reading.ravel())

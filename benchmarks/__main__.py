@@ -4,7 +4,7 @@ import sys
 
 from .measure import header
 
-EVERYTHING = ("accuracy", "grids", "lines", "wavelets")
+EVERYTHING = ("accuracy", "grids", "lines", "wavelets", "edges")
 
 if __name__ == "__main__":
     print(header())

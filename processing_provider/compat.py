@@ -8,11 +8,13 @@ from qgis.core import (
     Qgis,
     QgsColorRampShader,
     QgsField,
+    QgsPalLayerSettings,
     QgsProcessing,
     QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterField,
     QgsProcessingParameterNumber,
+    QgsUnitTypes,
     QgsWkbTypes,
 )
 from qgis.PyQt import QtCore
@@ -32,9 +34,9 @@ TABLES, POINTS, LINES, POLYGONS = (
     _member("ProcessingSourceType", name, QgsProcessing, f"Type{name}")
     for name in ("Vector", "VectorPoint", "VectorLine", "VectorPolygon")
 )
-NO_GEOMETRY, POINT, LINE, LINE_Z, MULTILINE, POLYGON = (
+NO_GEOMETRY, POINT, POINT_Z, LINE, LINE_Z, MULTILINE, POLYGON = (
     _member("WkbType", name, QgsWkbTypes)
-    for name in ("NoGeometry", "Point", "LineString", "LineStringZ", "MultiLineString", "Polygon")
+    for name in ("NoGeometry", "Point", "PointZ", "LineString", "LineStringZ", "MultiLineString", "Polygon")
 )
 POINT_GEOMETRY, LINE_GEOMETRY, POLYGON_GEOMETRY = (
     _member("GeometryType", name, QgsWkbTypes, f"{name}Geometry") for name in ("Point", "Line", "Polygon")
@@ -46,6 +48,8 @@ SKIP_VALIDITY_CHECKS = _member(
     "FlagSkipGeometryValidityChecks",
 )
 INTERPOLATED = _member("ShaderInterpolationMethod", "Linear", QgsColorRampShader, "Interpolated")
+METRES = _member("DistanceUnit", "Meters", QgsUnitTypes, "DistanceMeters")
+HORIZONTAL_LABELS = _member("LabelPlacement", "Horizontal", QgsPalLayerSettings)
 
 
 def new_field(name: str, kind: type) -> QgsField:

@@ -6,10 +6,14 @@ from qgis.PyQt.QtGui import QIcon
 from .base import ICON
 from .data.demo import DemoSurvey
 from .data.stacked import StackedProfiles
+from .grids.anomalies import IsolateAnomaly, Peel, RemoveAnomaly
 from .grids.denoise import Denoise, DenoiseTensor
 from .grids.downward import DownwardContinue
 from .grids.filters import Derivative, Separate, UpwardContinue
 from .grids.spectrum import Spectrum
+from .grids.worms import Worms
+from .profiles.anomalies import ProfileIsolateAnomaly, ProfilePeel, ProfileRemoveAnomaly
+from .profiles.edges import EdgeTreeOfProfiles, Reconstruct, SourceDepths
 from .profiles.filters import (
     ProfileDenoise,
     ProfileDerivative,
@@ -17,6 +21,7 @@ from .profiles.filters import (
     ProfileSeparate,
     ProfileUpwardContinue,
 )
+from .profiles.inversion import InvertBlocks
 
 ALGORITHMS = (
     DownwardContinue,
@@ -31,6 +36,17 @@ ALGORITHMS = (
     ProfileDerivative,
     ProfileSeparate,
     ProfileDenoise,
+    EdgeTreeOfProfiles,
+    Reconstruct,
+    SourceDepths,
+    Worms,
+    ProfileRemoveAnomaly,
+    ProfileIsolateAnomaly,
+    ProfilePeel,
+    InvertBlocks,
+    RemoveAnomaly,
+    IsolateAnomaly,
+    Peel,
     DemoSurvey,
     StackedProfiles,
 )

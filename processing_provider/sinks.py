@@ -57,7 +57,7 @@ def write_features(
     kind: Any = compat.NO_GEOMETRY,
     crs: QgsCoordinateReferenceSystem | None = None,
 ) -> None:
-    """Write about `count` features. A file is staged, like every other output."""
+    """Write about `count` features; zero leaves the progress to their maker. A file is staged."""
     parameters, path = run.parameters, _file_path(run, name)
     if path:
         parameters = {name: run.draft(name, path)}
@@ -71,7 +71,7 @@ def write_features(
     try:
         remaining, done = iter(features), 0
         while batch := list(islice(remaining, BATCH)):
-            progress.advance(min(done / max(count, 1), 1))
+            progress.advance(min(done / count, 1)) if count else progress.check_cancelled()
             if not sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert):
                 raise InputError(
                     f"'{run.label(name)}' could not be written ({sink.lastError()}). "

@@ -61,9 +61,7 @@ def field_map(layer: QgsRasterLayer, band: int = 1) -> None:
     layer.setRenderer(renderer)
 
 
-def _graduate(
-    layer: QgsVectorLayer, field: str, bounds: list[float], colours: Sequence[str], symbol: QgsSymbol
-) -> None:
+def graduate(layer: QgsVectorLayer, field: str, bounds: list[float], colours: Sequence[str], symbol: QgsSymbol) -> None:
     ranges = []
     for low, high, colour in zip(bounds, bounds[1:], colours):
         symbol.setColor(QColor(colour))
@@ -78,7 +76,7 @@ def coloured_points(layer: QgsVectorLayer, field: str, values: Array) -> None:
     levels = equalised_levels(values)
     bounds = [min(np.nanmin(values), levels[0]), *(levels[1:] + levels[:-1]) / 2, max(np.nanmax(values), levels[-1])]
     dot = QgsMarkerSymbol.createSimple({"size": "1.4", "outline_style": "no"})
-    _graduate(layer, field, list(map(float, bounds)), FIELD_COLOURS, dot)
+    graduate(layer, field, list(map(float, bounds)), FIELD_COLOURS, dot)
 
 
 def thin_lines(layer: QgsVectorLayer) -> None:

@@ -9,12 +9,13 @@ import numpy as np
 
 from .. import progress
 from ..choices import ALPHA_RULES, CONTINUATION_METHODS
-from ..errors import InputError, require_choice, require_positive
+from ..errors import require_choice, require_positive
 from ..field import AnyField, excerpt
 from ..spectral.transform import Transform
 from .automatic import automatic
 from .improved import improved
 from .isvd import isvd
+from .multiscale import multiscale
 from .operator import Operator, Problem
 from .plain import plain
 from .tikhonov import tikhonov
@@ -76,8 +77,13 @@ def downward_continue(field: AnyField, distance: float, settings: Settings | Non
     with progress.stage(0.5, 0.6):
         problem = Problem(transform.spectrum, distance, field.spacings, lambda: excerpt(field))
         plan = plan_continuation(problem, settings or Settings())
-    with progress.stage(0.6, 1.0):
-        return Continuation(transform.apply(plan.operator.kernel, last=True), plan)
+    with progress.stage(0.6, 0.9 if plan.operator.detail else 0.6):
+        detail = plan.operator.detail(problem, transform) if plan.operator.detail else None
+    with progress.stage(0.6 if detail is None else 0.9, 1.0):
+        result = transform.apply(plan.operator.kernel, last=True)
+    if detail is not None:
+        result.values[...] += detail
+    return Continuation(result, plan)
 
 
 def _operator(problem: Problem, settings: Settings) -> Operator:
@@ -94,4 +100,4 @@ def _operator(problem: Problem, settings: Settings) -> Operator:
         return isvd(problem, settings.terms)
     if settings.method == "Wiener":
         return wiener(problem)
-    raise InputError(f"The {settings.method} method is not in this version. Choose the automatic method.")
+    return multiscale(problem)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..field import Array, Field
 from ..spectral import kernels
 from ..spectral.model import SpectrumModel, fit_spectrum
 from ..spectral.radial import RadialSpectrum
+from ..spectral.transform import Transform
 
 LARGEST_EXPONENT = 300.0
 
@@ -49,3 +51,5 @@ class Operator:
     """The gain by radial wavenumber."""
     choice: str
     """The method and its parameters, in words."""
+    detail: Callable[[Problem, Transform[Any]], Array] | None = None
+    """What a method that is not linear adds to the kernel's result. It depends only on the data nearby."""

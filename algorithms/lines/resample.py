@@ -28,7 +28,10 @@ def even_profile(distance: Array, values: Array) -> Profile:
     moves = steps[steps > 1e-6]
     if moves.size + 1 < SMALLEST_SIDE:
         count = moves.size + bool(values.size)
-        raise InputError(f"It has readings at {count} places, and at least {SMALLEST_SIDE} are needed.")
+        raise InputError(
+            f"It has readings at {count} places, and at least {SMALLEST_SIDE} are needed. "
+            "Check the value field and the line field."
+        )
     length = distance[-1] - distance[0]
     usual = max(float(np.median(moves)), length / (MOST_KNOTS_PER_READING * values.size))
     intervals = max(round(length / usual), SMALLEST_SIDE - 1)

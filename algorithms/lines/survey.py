@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
@@ -19,6 +19,11 @@ from .resample import even_profile, sample_profile
 Result = TypeVar("Result")
 LINES_NAMED = 20
 """How many lines may have a message of their own in the log."""
+
+
+def line_name(label: Any) -> str:
+    whole = isinstance(label, float) and label.is_integer()
+    return "(unnamed)" if label is None else str(int(label) if whole else label)
 
 
 def path_distance(x: Array, y: Array, ground: Ground) -> Array:
@@ -48,8 +53,7 @@ class Line:
 
     @property
     def name(self) -> str:
-        whole = isinstance(self.label, float) and self.label.is_integer()
-        return "(unnamed)" if self.label is None else str(int(self.label) if whole else self.label)
+        return line_name(self.label)
 
     @cached_property
     def profile(self) -> Profile:
@@ -59,7 +63,7 @@ class Line:
         """A result at the line's own readings. A null in gives a null out."""
         return np.where(np.isfinite(self.values), sample_profile(profile, self.distance), np.nan)
 
-    def position(self, distance: Array) -> tuple[Array, Array]:
+    def position(self, distance: Array | float) -> tuple[Array, Array]:
         """Map coordinates of distances along the line."""
         return np.interp(distance, self.distance, self.x), np.interp(distance, self.distance, self.y)
 
@@ -93,6 +97,8 @@ class Survey:
     ground: Ground
     known_distance: Array | None = None
     """For samples of a drawn line, whose distance follows the line round its bends."""
+    stated_distance: Array | None = None
+    """From an earlier result. It is kept where it matches the readings' own steps, but for some that cut a bend."""
 
     @cached_property
     def lines(self) -> list[Line]:
@@ -104,6 +110,11 @@ class Survey:
     def _line(self, label: Any, rows: Array) -> Line:
         x, y = self.x[rows], self.y[rows]
         distance = path_distance(x, y, self.ground) if self.known_distance is None else self.known_distance[rows]
+        if self.stated_distance is not None and rows.size > 1:
+            stated = self.stated_distance[rows] - self.stated_distance[rows[0]]
+            excess = (np.diff(stated) - np.diff(distance)) * (rows.size / max(distance[-1], 1e-9))
+            if (excess > -1e-4).all() and np.median(excess) < 1e-4:
+                distance = stated
         return Line(label, rows, x, y, distance, self.values[rows], self.ground)
 
     def gather(self, parts: Iterable[tuple[Line, Array]]) -> Array:
@@ -120,8 +131,14 @@ class Survey:
 
 def each_line(lines: Sequence[Line], work: Callable[[Line], Result]) -> list[tuple[Line, Result]]:
     """Work on every line. One that cannot be worked on is named in a warning, and the others go on."""
-    results, notes, warnings, failures = [], [], [], []
+    return list(over_lines(lines, work))
+
+
+def over_lines(lines: Sequence[Line], work: Callable[[Line], Result]) -> Iterator[tuple[Line, Result]]:
+    """The same, one line at a time."""
+    notes, warnings, failures = [], [], []
     for index, line in enumerate(lines):
+        results = []
         with (
             progress.stage(index / len(lines), (index + 1) / len(lines)),
             progress.observed(progress.Recorder()) as log,
@@ -132,13 +149,13 @@ def each_line(lines: Sequence[Line], work: Callable[[Line], Result]) -> list[tup
                 failures.append((line.name, str(error)))
         notes += [(line.name, note) for note in log.notes]
         warnings += [(line.name, warning) for warning in log.warnings]
-    if failures and not results:
+        yield from results
+    if failures and len(failures) == len(lines):
         name, reason = failures[0]
-        raise InputError(f"No line could be processed. Line {name}: {reason} Check the value field and the line field.")
+        raise InputError(f"No line could be processed. Line {name}: {reason}")
     _relay(notes, progress.inform, "")
     _relay(warnings, progress.warn, "")
     _relay(failures, progress.warn, " is left null")
-    return results
 
 
 def _relay(messages: list[tuple[str, str]], say: Callable[[str], None], outcome: str) -> None:

@@ -11,6 +11,7 @@ from ..parameters import Parameter
 from ..run import Results, Run
 
 if TYPE_CHECKING:
+    from ...algorithms.formats.raster import Georeference
     from ...algorithms.grid import Grid
     from ...algorithms.spectral.kernels import Kernel
 
@@ -27,7 +28,7 @@ class GridAlgorithm(Algorithm):
         """What the result is, to follow the input's name."""
         return self.product.lower()
 
-    def compute(self, run: Run, grid: Grid, name: str) -> tuple[Grid, Results]:
+    def compute(self, run: Run, grid: Grid, name: str, place: Georeference) -> tuple[Grid, Results]:
         raise NotImplementedError
 
     def inputs(self) -> list[Parameter]:
@@ -42,7 +43,7 @@ class GridAlgorithm(Algorithm):
         with progress.stage(0.0, 0.15):
             grid, place = file.read()
         with progress.stage(0.15, 0.85):
-            grid, numbers = self.compute(run, grid, name)
+            grid, numbers = self.compute(run, grid, name, place)
         with progress.stage(0.85, 1.0):
             write_bands(output, [grid.values], place)
         run.present("OUTPUT", title, styles.field_map)
@@ -55,7 +56,7 @@ class GridFilter(GridAlgorithm):
     def kernel(self, run: Run) -> Kernel:
         raise NotImplementedError
 
-    def compute(self, run: Run, grid: Grid, name: str) -> tuple[Grid, Results]:
+    def compute(self, run: Run, grid: Grid, name: str, place: Georeference) -> tuple[Grid, Results]:
         from ...algorithms.spectral.transform import filtered
 
         return filtered(grid, self.kernel(run)), {}

@@ -12,6 +12,7 @@ from ..run import Results, Run
 from .base import GridAlgorithm
 
 if TYPE_CHECKING:
+    from ...algorithms.formats.raster import Georeference
     from ...algorithms.grid import Grid
 
 
@@ -30,7 +31,7 @@ class Denoise(GridAlgorithm):
     def options(self) -> list[Parameter]:
         return operations.denoising()
 
-    def compute(self, run: Run, grid: Grid, name: str) -> tuple[Grid, Results]:
+    def compute(self, run: Run, grid: Grid, name: str, place: Georeference) -> tuple[Grid, Results]:
         from ...algorithms.denoising.denoise import denoise
 
         result, noise = denoise(grid, *operations.read_denoising(run))

@@ -10,6 +10,7 @@ from ..run import Results, Run
 from .base import GridAlgorithm
 
 if TYPE_CHECKING:
+    from ...algorithms.formats.raster import Georeference
     from ...algorithms.grid import Grid
 
 
@@ -40,7 +41,7 @@ class DownwardContinue(GridAlgorithm):
     def caption(self, run: Run) -> str:
         return f"{operations.read_distance(run):g} m down"
 
-    def compute(self, run: Run, grid: Grid, name: str) -> tuple[Grid, Results]:
+    def compute(self, run: Run, grid: Grid, name: str, place: Georeference) -> tuple[Grid, Results]:
         from ...algorithms.continuation.downward import downward_continue
 
         report = run.report_file()

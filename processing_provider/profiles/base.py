@@ -53,12 +53,24 @@ def result_field() -> Parameter:
     )
 
 
-class ProfileAlgorithm(Algorithm):
+class ProfileReader(Algorithm):
+    section = "Profiles"
+    assumes_long_strike: ClassVar[bool] = True
+
+    def paragraphs(self) -> list[str]:
+        return super().paragraphs() + [LONG_STRIKE] * self.assumes_long_strike
+
+    def read(self, run: Run) -> ProfileSource:
+        from .source import read_profiles
+
+        with progress.stage(0.0, 0.3):
+            return read_profiles(run)
+
+
+class ProfileAlgorithm(ProfileReader):
     """Adds results to each reading."""
 
-    section = "Profiles"
     product: ClassVar[str]
-    assumes_long_strike: ClassVar[bool] = True
 
     def options(self) -> list[Parameter]:
         return []
@@ -69,9 +81,6 @@ class ProfileAlgorithm(Algorithm):
     def compute(self, run: Run, source: ProfileSource) -> dict[str, Array]:
         """Columns by name, with `result` first."""
         raise NotImplementedError
-
-    def paragraphs(self) -> list[str]:
-        return super().paragraphs() + [LONG_STRIKE] * self.assumes_long_strike
 
     def inputs(self) -> list[Parameter]:
         text = "One point per reading, with the input's fields, line, distance and result."
@@ -85,11 +94,8 @@ class ProfileAlgorithm(Algorithm):
     def execute(self, run: Run) -> Results:
         from .. import styles
         from .sink import write_profiles
-        from .source import read_profiles
 
-        caption = self.caption(run)
-        with progress.stage(0.0, 0.3):
-            source = read_profiles(run)
+        caption, source = self.caption(run), self.read(run)
         with progress.stage(0.3, 0.7):
             columns = self.compute(run, source)
         result = columns.pop("result")

@@ -143,7 +143,9 @@ def _from_points(
         index = vectors.field_index(fields, name)
         values = vectors.numbers([feature[index] for feature in features], name)
     names, group = vectors.grouped(labels) if labels else ([1], np.zeros(x.size, np.intp))
-    return Survey(x, y, values, group, names, _ground(run, crs, x, y))
+    index = fields.lookupField("distance")
+    stated = np.array([f[index] if type(f[index]) is float else np.nan for f in features]) if index >= 0 else None
+    return Survey(x, y, values, group, names, _ground(run, crs, x, y), stated_distance=stated)
 
 
 def _from_lines(

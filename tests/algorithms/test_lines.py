@@ -34,7 +34,7 @@ def test_a_gap_is_left_to_the_filler():
     assert np.isnan(even_profile(x, FIELD(x)).values).sum() in range(97, 101)
 
 
-@pytest.mark.parametrize("method", [m for m in CONTINUATION_METHODS if m not in ("plain Fourier", "multiscale edges")])
+@pytest.mark.parametrize("method", [m for m in CONTINUATION_METHODS if m != "plain Fourier"])
 def test_every_stable_method_works_on_a_profile(rng, method):
     observed = noisy(rng, FIELD(X, 150), 0.002)
     result = downward_continue(Profile(observed, 25), 150, Settings(method)).field.values

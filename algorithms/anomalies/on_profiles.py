@@ -1,0 +1,75 @@
+"""Take picked anomalies out of a profile."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import progress
+from ..choices import REMOVAL_METHODS
+from ..edges.reconstruct import deleted_part
+from ..edges.tree import EdgeTree, edge_tree
+from ..errors import require_choice
+from ..field import Array
+from ..profile import Profile
+from .lateral import lateral_continuation
+from .sources import sources_within
+from .spans import Pick, Span, find_span
+from .territory import DEEPEST_WIDTHS, Territory
+
+
+@dataclass(frozen=True)
+class Separation:
+    """`isolated` and `remainder` add up to the profile."""
+
+    isolated: Profile
+    remainder: Profile
+    spans: list[Span]
+    branches: Array
+    """Those of the edge tree that start in the spans."""
+
+
+def find_spans(tree: EdgeTree, picks: Sequence[Pick]) -> list[Span]:
+    """One per anomaly, in order along the line. A pick on nothing is named in a warning."""
+    spans: list[Span] = []
+    for pick in sorted(picks, key=lambda pick: (pick.left, pick.right)):
+        span = find_span(tree, pick)
+        if span is None:
+            progress.warn(f"The pick {pick} is on nothing that stands out of the noise. Move it onto a peak or trough.")
+        elif any(span.same_as(other) for other in spans):
+            progress.inform(f"The pick {pick} is on an anomaly that is already picked.")
+        else:
+            spans.append(span)
+    return sorted(spans, key=lambda span: span.left)
+
+
+def separate_anomalies(
+    profile: Profile, picks: Sequence[Pick], method: str = REMOVAL_METHODS[0], tree: EdgeTree | None = None
+) -> Separation:
+    """`tree` saves the time of making the profile's default edge tree again."""
+    require_choice(method, REMOVAL_METHODS, "method")
+    tree = tree or edge_tree(profile)
+    spans, rest = find_spans(tree, picks), profile.with_values(profile.values.astype(float))
+    branches = np.unique([n for span in spans for n in tree.branches_between(span.left, span.right)]).astype(int)
+    if method == "edge removal" and spans:
+        rest.values[:] -= _by_edges(tree, branches, spans)
+    for index, span in enumerate(spans if method != "edge removal" else []):
+        with progress.stage(index / len(spans), (index + 1) / len(spans)):
+            if method == "lateral continuation":
+                rest.values[:] -= lateral_continuation(tree, rest.values, span)
+            else:
+                outline = np.array([[span.left], [span.right]]) - profile.start
+                deepest = DEEPEST_WIDTHS * max(span.width, (span.right - span.left) / 4)
+                territory = Territory(outline, span.width, deepest)
+                sources_within(rest, territory, tree.space.model.noise_deviation).add_to(rest, -1)
+    return Separation(profile.with_values(profile.values - rest.values), rest, spans, branches)
+
+
+def _by_edges(tree: EdgeTree, branches: Array, spans: list[Span]) -> Array:
+    """At the level that makes it zero far away."""
+    difference, x = deleted_part(tree, tree.without(branches)), tree.space.profile.distance
+    known = np.isfinite(difference)
+    away = np.min([np.abs(x[known] - span.centre) / span.width for span in spans], 0)
+    return difference - np.median(difference[known][away >= min(np.median(away), 10)])

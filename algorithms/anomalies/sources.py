@@ -1,0 +1,118 @@
+"""Separate an anomaly by explaining it, its neighbours and the regional with as few sources as will do.
+
+Candidate poles and dipoles fill the ground at all depths. Sparse Bayesian learning gives
+each a variance, and most of them end at zero. The anomaly is the field of those in its territory.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from .. import progress
+from ..field import Array, Field
+from .bins import Bins, graded_bins
+from .poles import FAMILIES, Poles, terms
+from .territory import Territory
+
+
+@dataclass(frozen=True)
+class Fineness:
+    per_width: float
+    """Bins across the anomaly's width."""
+    most_across: float
+    """Bins across its territory."""
+    growth: float
+    reach: float
+    """In widths."""
+    iterations: int
+
+
+ON_PROFILES = Fineness(8, 60, 0.09, 60, 30)
+ON_GRIDS = Fineness(4, 14, 0.3, 14, 24)
+QUICK = Fineness(3, 8, 0.6, 8, 14)
+DEPTH_STEP = 1.5
+MODEL_ERROR = 3e-4
+"""The share of the anomaly to which sources on a lattice can match clean data."""
+ROUGHNESS_ERROR = 0.1
+
+
+def sources_within(field: Field, territory: Territory, noise: float, fineness: Fineness | None = None) -> Poles:
+    """The anomaly's own sources, for data with this standard deviation of noise."""
+    ndim = field.values.ndim
+    fineness = fineness or (ON_PROFILES if ndim == 1 else ON_GRIDS)
+    extent = np.maximum(np.ptp(territory.outline, axis=0), territory.width)
+    across = float(np.prod(extent) ** (1 / ndim))
+    finest = max(territory.width / fineness.per_width, across / fineness.most_across, *field.spacings)
+    reach = fineness.reach * max(territory.width, 3 * finest)
+    bins = graded_bins(field, territory, finest, fineness.growth, reach)
+    position, depth = _candidates(bins, territory, finest, fineness.growth, reach)
+    design = np.mean([terms((node[:, None] - position).transpose(2, 0, 1), depth) for node in bins.nodes], 0)
+    plane = np.c_[np.ones(bins.count.size), (bins.centre - territory.outline.mean(0)) / reach]
+    near = territory.distance(bins.centre) <= territory.width
+    if np.count_nonzero(near) <= plane.shape[1]:
+        return Poles(position[:0], depth[:0], np.zeros((0, len(design))))
+    relief = np.ptp(bins.mean[near] - plane[near] @ np.linalg.lstsq(plane[near], bins.mean[near], rcond=None)[0])
+    variance = noise**2 / bins.count + (MODEL_ERROR * relief) ** 2 + (ROUGHNESS_ERROR * bins.roughness) ** 2
+    weight = 1 / np.sqrt(variance + 1e-200)
+    # The regional plane is free: only what it cannot explain is fitted.
+    basis = np.linalg.qr(plane * weight[:, None])[0]
+    columns = design.transpose(1, 2, 0).reshape(weight.size, -1) * weight[:, None]
+    data = (bins.mean - bins.mean[near].mean()) * weight
+    family = (3 * np.arange(depth.size)[:, None] + FAMILIES[ndim]).ravel()
+    strength = _sparse_solution(
+        columns - basis @ (basis.T @ columns), data - basis @ (basis.T @ data), family, fineness.iterations
+    ).reshape(depth.size, -1)
+    own = territory.contains(position) & (depth <= territory.deepest)
+    return Poles(position, depth, strength).where(own & (np.abs(strength).max(1) > 1e-4 * relief))
+
+
+def _candidates(bins: Bins, territory: Territory, finest: float, growth: float, reach: float) -> tuple[Array, Array]:
+    """A lattice at each depth, as far out as the bins can resolve that depth."""
+    ndim, (low, high) = bins.centre.shape[1], territory.bounds
+    positions, depths, depth = [], [], 1.5 * finest
+    while depth < reach:
+        margin, step = (depth / 1.3 - finest) / growth + depth / 2, depth * (0.45 if ndim == 1 else 0.7)
+        first = np.maximum(low - margin, bins.centre.min(0) - depth)
+        last = np.minimum(high + margin, bins.centre.max(0) + depth)
+        middle = (low + high) / 2
+        axes = [m + step * np.arange(np.ceil((a - m) / step), (b - m) / step) for a, b, m in zip(first, last, middle)]
+        positions.append(np.stack(np.meshgrid(*axes), -1).reshape(-1, ndim))
+        depths.append(np.full(len(positions[-1]), depth))
+        depth *= DEPTH_STEP if ndim == 2 or depth > territory.deepest else DEPTH_STEP**0.6
+    return np.concatenate(positions), np.concatenate(depths)
+
+
+def _sparse_solution(columns: Array, data: Array, family: Array, iterations: int) -> Array:
+    """For data of unit noise, by MacKay's updates. Columns of one family share a variance."""
+    fields = np.ascontiguousarray(columns.T)
+    energy = np.bincount(family, np.einsum("ij,ij->i", fields, fields))
+    variance = (data @ data / energy.size / (energy + 1e-300))[family]
+    alive, weights = np.arange(family.size), np.zeros(family.size)
+    for _ in progress.steps(range(iterations)):
+        scaled = fields[alive]
+        scaled *= np.sqrt(variance)[:, None]
+        mean, known = _posterior(scaled, data)
+        weights[:] = 0
+        weights[alive] = mean * np.sqrt(variance)
+        members = family[alive]
+        variance = (np.bincount(members, mean**2 * variance) / (np.bincount(members, known) + 1e-300))[members]
+        kept = variance * energy[members] > 0.05
+        alive, variance = alive[kept], variance[kept]
+        if not alive.size:
+            break
+    return weights
+
+
+def _posterior(fields: Array, data: Array) -> tuple[Array, Array]:
+    """For weights of unit variance on the rows: their means, and how far the data fix each, from zero to one."""
+    many = len(fields) > data.size
+    gram = blas.dsyrk(1.0, fields.T, trans=not many, lower=True)
+    gram[np.diag_indices_from(gram)] += 1 + 1e-14 * gram.trace()
+    inverse = lapack.dtrtri(lapack.dpotrf(gram, lower=True, overwrite_a=True)[0], lower=True, overwrite_c=True)[0]
+    if many:
+        whitened = blas.dtrmm(1.0, inverse, fields.T, lower=True, overwrite_b=True)
+        return (inverse @ data) @ whitened, np.einsum("ij,ij->j", whitened, whitened)
+    return (inverse @ (fields @ data)) @ inverse, np.maximum(1 - np.einsum("ij,ij->j", inverse, inverse), 0)

@@ -1,0 +1,1 @@
+"""Multiscale edges: the extrema of the horizontal gradient at many heights."""

@@ -1,0 +1,40 @@
+"""Where a grid has data all round, so that its gradient does not lean on filling or padding."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .. import threads
+from ..field import Array
+
+MOST_BLOCKS = 2048
+MOST_MISSING = 0.08
+
+
+class Coverage:
+    """`gaps` gives the mask of some rows. A large grid's gaps are counted in blocks."""
+
+    def __init__(self, shape: tuple[int, ...], gaps: Callable[[slice], Array] | None) -> None:
+        self.shape, self._side, self._sums = shape, -(-max(shape) // MOST_BLOCKS), None
+        if gaps is not None:
+            side, counts = self._side, []
+            for block in threads.blocks(-(-shape[0] // side), side * shape[1], 2**22):
+                mask = gaps(slice(side * block.start, min(side * block.stop, shape[0])))
+                by_row = np.add.reduceat(mask, np.arange(0, len(mask), side), 0, np.int32)
+                counts.append(np.add.reduceat(by_row, np.arange(0, shape[1], side), 1))
+            self._sums = np.pad(np.concatenate(counts).cumsum(0, np.int64).cumsum(1), ((1, 0), (1, 0)))
+
+    def surrounds(self, row: Array, column: Array, margin: Array) -> Array:
+        """Whether the cells within `margin` (rows, columns) of each point are on the grid, and nearly all known."""
+        (length, width), (tall, wide) = self.shape, margin.tolist()
+        inside = (row > tall) & (row < length - 1 - tall) & (column > wide) & (column < width - 1 - wide)
+        if self._sums is None:
+            return inside
+        (top, bottom), (left, right) = (
+            [np.clip((centre + step) // self._side + (step > 0), 0, n - 1).astype(np.intp) for step in (-half, half)]
+            for centre, half, n in zip((row, column), (tall, wide), self._sums.shape)
+        )
+        missing = self._sums[bottom, right] - self._sums[top, right] - self._sums[bottom, left] + self._sums[top, left]
+        return inside & (missing <= MOST_MISSING * (bottom - top) * (right - left) * self._side**2)

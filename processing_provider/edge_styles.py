@@ -1,0 +1,94 @@
+"""How edges, sources and blocks look when they load."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsFeatureRequest,
+    QgsGeometryGeneratorSymbolLayer,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsProperty,
+    QgsRendererCategory,
+    QgsSingleSymbolRenderer,
+    QgsTextBufferSettings,
+    QgsTextFormat,
+    QgsUnitTypes,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+
+from . import compat
+from .styles import colour_ramp, graduate
+
+HEIGHT_COLOURS = ("#1b2a80", "#1c7ed6", "#12b886", "#fab005", "#e03131")
+
+
+def _by_amplitude(layer: QgsVectorLayer, thinnest: float, thickest: float) -> QgsProperty:
+    index = layer.fields().lookupField("amplitude")
+    largest = max(abs(float(value or 0)) for value in (layer.minimumValue(index), layer.maximumValue(index))) or 1.0
+    return QgsProperty.fromExpression(f'{thinnest} + {thickest - thinnest:g} * sqrt(abs("amplitude") / {largest!r})')
+
+
+def _colours(count: int) -> list[str]:
+    return [colour_ramp(HEIGHT_COLOURS).color(index / max(count - 1, 1)).name() for index in range(count)]
+
+
+def worms(layer: QgsVectorLayer, heights: Sequence[float]) -> None:
+    """Coloured by height, as thick as they are strong, the high ones on top."""
+    width, categories = _by_amplitude(layer, 0.08, 1.1), []
+    for height, colour in zip(heights, _colours(len(heights))):
+        symbol = QgsLineSymbol.createSimple({"color": colour, "width": "0.4", "capstyle": "round"})
+        symbol.setDataDefinedWidth(width)
+        categories.append(QgsRendererCategory(float(height), symbol, f"{height:g} m"))
+    renderer = QgsCategorizedSymbolRenderer("height", categories)
+    renderer.setOrderBy(QgsFeatureRequest.OrderBy([QgsFeatureRequest.OrderByClause("height")]))
+    renderer.setOrderByEnabled(True)
+    layer.setRenderer(renderer)
+
+
+def edges(layer: QgsVectorLayer) -> None:
+    """The tree laid flat beside its line: each edge is drawn as far out as it is high."""
+    index = layer.fields().lookupField("height")
+    low, high = (float(value or 1) for value in (layer.minimumValue(index), layer.maximumValue(index)))
+    dot = QgsMarkerSymbol.createSimple({"size": "1.4", "outline_style": "no"})
+    dot.setDataDefinedSize(_by_amplitude(layer, 0.4, 2.6))
+    scale = QgsUnitTypes.fromUnitToUnitFactor(compat.METRES, layer.crs().mapUnits())
+    outward = QgsGeometryGeneratorSymbolLayer.create(
+        {
+            "geometryModifier": f'project($geometry, "height" * {scale!r}, radians("azimuth" - 90))',
+            "SymbolType": "Marker",
+        }
+    )
+    outward.setSubSymbol(dot)
+    bounds = [low * (high / low) ** (step / 8) * (1 + 1e-9 * (step - 4)) for step in range(9)]
+    symbol = QgsMarkerSymbol()
+    symbol.changeSymbolLayer(0, outward)
+    graduate(layer, "height", bounds, _colours(8), symbol)
+
+
+def _label(layer: QgsVectorLayer, expression: str) -> None:
+    settings, text, halo = QgsPalLayerSettings(), QgsTextFormat(), QgsTextBufferSettings()
+    halo.setEnabled(True)
+    text.setBuffer(halo)
+    settings.setFormat(text)
+    settings.fieldName, settings.isExpression = expression, True
+    if layer.geometryType() == compat.LINE_GEOMETRY:
+        settings.placement = compat.HORIZONTAL_LABELS
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
+
+
+def sources(layer: QgsVectorLayer) -> None:
+    symbol = QgsMarkerSymbol.createSimple({"name": "diamond", "size": "3", "color": "white", "outline_width": "0.4"})
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+    _label(layer, """round("depth") || ' ± ' || ceil("depth_sd") || ' m'""")
+
+
+def blocks(layer: QgsVectorLayer) -> None:
+    symbol = QgsLineSymbol.createSimple({"color": "#212529", "width": "1.6", "capstyle": "flat"})
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+    _label(layer, """round("top") || '–' || round("bottom") || ' m'""")

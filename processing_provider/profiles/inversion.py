@@ -1,0 +1,96 @@
+"""Block inversion of profiles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from qgis.core import QgsFeature
+
+from ...algorithms import choices, progress
+from ...algorithms.errors import InputError
+from .. import compat, parameters, picks, sinks
+from ..parameters import Parameter, number
+from ..run import Results, Run
+from .base import ProfileReader, profile_inputs
+
+if TYPE_CHECKING:
+    from ...algorithms.anomalies.blocks import Sensor
+    from ...algorithms.anomalies.inversion import Inversion
+    from ...algorithms.lines.survey import Line
+
+
+class InvertBlocks(ProfileReader):
+    identifier, title, section = "invertblocks", "Invert for blocks", "Anomalies"
+    keywords = "model,inversion,dyke,prism"
+    manual = """
+        Fits a rectangular block to each picked anomaly, with a regional line. Use it to put numbers on a body's
+        position, width, depth and contrast. It needs no starting model.
+
+        Each figure has a standard deviation. Noisy data often fix only the product of contrast and thickness: you
+        are told when, and giving the contrast cures it. Pick strong neighbours too, or isolate the anomaly first.
+        Magnetisation is taken along the ambient field.
+    """
+
+    def inputs(self) -> list[Parameter]:
+        return [
+            *profile_inputs(),
+            picks.picks_input("block"),
+            parameters.choice("KIND", "Kind of field", choices.FIELD_KINDS, "What the readings are."),
+            number("HEIGHT", "Sensor height (m)", "Above the ground, from which depths count.", default=0),
+            number("CONTRAST", "Contrast (kg/m³ or A/m)", "Held fixed when given. Unset: fitted.", decimals=4),
+            number("INCLINATION", "Inclination (°)", "Of the ambient field, positive down. Needed for magnetic data."),
+            number("DECLINATION", "Declination (°)", "Clockwise from the map's north.", default=0),
+            parameters.features_output(
+                "Blocks", compat.LINES, "One line per block: left, right, top, bottom, contrast, and each with _sd."
+            ),
+            parameters.features_output("Fit", compat.POINTS, "The readings, with the model's field.", "FIT", True),
+        ]
+
+    def execute(self, run: Run) -> Results:
+        from ...algorithms.anomalies.blocks import SIDES
+        from ...algorithms.anomalies.inversion import invert_blocks
+        from ...algorithms.lines.picking import picks_by_line
+        from ...algorithms.lines.survey import each_line
+        from .. import edge_styles, styles
+        from .sink import write_profiles
+
+        sensor, contrast, source = _sensor(run), run.optional_number("CONTRAST"), self.read(run)
+        with progress.stage(0.3, 0.9):
+            picked = picks_by_line(source.survey.lines, picks.read_picks(run, source.crs))
+            fits = each_line(
+                list(picked),
+                lambda n: invert_blocks(n.profile, picked[n], replace(sensor, azimuth=n.azimuth), contrast),
+            )
+        fields = source.line_fields(**{name + end: float for end in ("", "_sd") for name in SIDES})
+        blocks = [block for line, fit in fits for block in _block_features(line, fit)]
+        sinks.write_features(run, "OUTPUT", fields, blocks, len(blocks), compat.LINE, source.crs)
+        run.present("OUTPUT", f"{source.name}: blocks", edge_styles.blocks)
+        if sinks.wanted(run, "FIT"):
+            values = source.survey.gather((line, line.at_readings(fit.fitted)) for line, fit in fits)
+            name = write_profiles(run, source, {"result": values}, "FIT")
+            run.present("FIT", f"{source.name}: fit", partial(styles.coloured_points, field=name, values=values))
+        return {}
+
+
+def _sensor(run: Run) -> Sensor:
+    from ...algorithms.anomalies.blocks import Sensor
+
+    sensor = Sensor(run.choice("KIND", choices.FIELD_KINDS), run.number("HEIGHT"))
+    if not sensor.magnetic:
+        return sensor
+    if not run.text("INCLINATION"):
+        raise InputError("A magnetic anomaly's shape depends on the ambient field. Give its inclination.")
+    return replace(sensor, inclination=run.number("INCLINATION"), declination=run.number("DECLINATION"))
+
+
+def _block_features(line: Line, fit: Inversion) -> Iterator[QgsFeature]:
+    import numpy as np
+
+    from ..vectors import line_geometry
+
+    for block, deviations in zip(fit.blocks.tolist(), fit.deviations.tolist()):
+        geometry = line_geometry(*line.position(np.linspace(block[0], block[1], 9)))
+        yield sinks.new_feature(geometry, [line.label, *block, *deviations])

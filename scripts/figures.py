@@ -1,0 +1,78 @@
+"""The manual's figures, made through Processing. `scripts/docs figures NAME [ARGUMENT ...]` makes one."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import in_qgis
+import numpy as np
+from in_qgis import column, points, read_raster, run
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from ..algorithms.anomalies.blocks import SIDES, Sensor, block_field
+
+FOLDER = Path(__file__).resolve().parents[1] / "docs" / "images"
+
+
+def _layer(name: str, **parameters: Any) -> Any:
+    return run(name, OUTPUT="memory:", **parameters)["OUTPUT"]
+
+
+def two_blocks(figure: Figure) -> None:
+    x, truth = 10.0 * np.arange(256), np.array([(600, 700, 50, 100, 250), (1400, 1900, 50, 100, 250)], float)
+    parts = [block_field(x, block, Sensor())[0] for block in truth]
+    observed = np.sum(parts, 0) + np.random.default_rng(0).normal(0, 0.002, x.size)
+    line = points(x, value=observed)
+    figure.set_size_inches(8, 9)
+    data, tree, removal, section = figure.subplots(4, sharex=True, height_ratios=[2, 2, 2, 1.2])
+    data.plot(x, observed, "k", lw=1)
+    data.set(ylabel="mGal", title="Gravity of two blocks, with noise")
+    edges = _layer("edgetree", INPUT=line)
+    amplitude = column(edges, "amplitude")
+    size = 2 + 25 * np.sqrt(np.abs(amplitude) / np.abs(amplitude).max())
+    tree.scatter(column(edges, "distance"), column(edges, "height"), size, amplitude > 0, cmap="coolwarm", lw=0)
+    tree.set(ylabel="Height (m)", yscale="log", title="Edge tree: rising slopes red, falling blue")
+    removal.plot(x, parts[0], color="0.8", lw=5, label="truth")
+    for method, name in enumerate(("automatic", "edge removal", "lateral continuation")):
+        alone = _layer("profileisolateanomaly", INPUT=line, PICKS=points(650), METHOD=method)
+        removal.plot(x, column(alone, "result"), lw=1.2, label=name)
+    removal.set(ylabel="mGal", title="The left anomaly, isolated by one click")
+    removal.legend(frameon=False)
+    blocks = _layer("invertblocks", INPUT=line, PICKS=points([650, 1650]), CONTRAST=250)
+    found = np.array([column(blocks, side) for side in SIDES]).T
+    for model, style in ((truth, {"color": "0.8"}), (found, {"fill": False, "color": "C3"})):
+        for left, right, top, bottom, _ in model:
+            section.add_patch(Rectangle((left, top), right - left, bottom - top, **style))
+    section.set(ylim=(150, 0), ylabel="Depth (m)", xlabel="Distance (m)", title="Inverted blocks on the true ones")
+
+
+def isolation(figure: Figure, grid: str, row: str, cell: str) -> None:
+    """Of the anomaly at a row and column of any grid."""
+    from osgeo import gdal
+
+    at, values = (int(row), int(cell)), read_raster(grid)
+    x, y = gdal.ApplyGeoTransform(gdal.Open(grid).GetGeoTransform(), at[1] + 0.5, at[0] + 0.5)
+    picks = in_qgis.vector_layer("Point", [f"POINT({x} {y})"])
+    picks.setCrs(type(picks.crs())())
+    alone = in_qgis.filter_raster("isolateanomaly", grid, PICKS=picks)
+    window = tuple(slice(max(i - 45, 0), i + 45) for i in at)
+    low, high = np.nanpercentile(values[window], [0.5, 99.9])
+    figure.set_size_inches(11, 3.3)
+    panels = {"Survey": values, "Isolated": alone, "Remainder": values - alone}
+    for axes, (title, panel) in zip(figure.subplots(1, 3), panels.items()):
+        shift = np.nanmedian(values[window]) * (title == "Isolated")
+        image = axes.imshow(panel[window], "turbo", vmin=low - shift, vmax=high - shift)
+        axes.contour(panel[window], np.linspace(low, high, 25) - shift + (high - low) / 48, colors="k", linewidths=0.25)
+        axes.plot(at[1] - window[1].start, at[0] - window[0].start, "w+")
+        axes.set(title=title, xticks=[], yticks=[])
+        figure.colorbar(image, ax=axes, shrink=0.9)
+
+
+def main(name: str, *arguments: str) -> None:
+    in_qgis.start()
+    figure = Figure(constrained_layout=True)
+    globals()[name](figure, *arguments)
+    FOLDER.mkdir(exist_ok=True)
+    figure.savefig(FOLDER / f"{name.replace('_', '-')}.png", dpi=90)
