@@ -24,6 +24,7 @@ def imported(file):
         ("algorithms", "qgis|PyQt.*|processing|processing_provider|ui|reports|matplotlib"),
         ("reports", "qgis|PyQt.*|processing_provider|ui"),
         ("processing_provider", "PyQt.*|ui"),
+        ("ui", "PyQt.*|scipy|pywt|rasterio"),
     ],
 )
 def test_imports_point_one_way(room, forbidden):

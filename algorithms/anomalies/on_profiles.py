@@ -45,6 +45,10 @@ def find_spans(tree: EdgeTree, picks: Sequence[Pick]) -> list[Span]:
     return sorted(spans, key=lambda span: span.left)
 
 
+def branches_in(tree: EdgeTree, spans: Sequence[Span]) -> Array:
+    return np.unique([n for span in spans for n in tree.branches_between(span.left, span.right)]).astype(int)
+
+
 def separate_anomalies(
     profile: Profile, picks: Sequence[Pick], method: str = REMOVAL_METHODS[0], tree: EdgeTree | None = None
 ) -> Separation:
@@ -52,7 +56,7 @@ def separate_anomalies(
     require_choice(method, REMOVAL_METHODS, "method")
     tree = tree or edge_tree(profile)
     spans, rest = find_spans(tree, picks), profile.with_values(profile.values.astype(float))
-    branches = np.unique([n for span in spans for n in tree.branches_between(span.left, span.right)]).astype(int)
+    branches = branches_in(tree, spans)
     if method == "edge removal" and spans:
         rest.values[:] -= _by_edges(tree, branches, spans)
     for index, span in enumerate(spans if method != "edge removal" else []):

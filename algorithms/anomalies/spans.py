@@ -82,7 +82,8 @@ def find_span(tree: EdgeTree, pick: Pick) -> Span | None:
         span = _follow_down(tree, first[lobe], second[lobe])
         if pick.left < pick.right:
             return Span(pick.left, pick.right, span.flanks, span.level)
-        if span.left - span.width / 2 <= pick.left <= span.right + span.width / 2:
+        margin = min(span.width / 2, 5 * profile.spacing)
+        if span.left - margin <= pick.left <= span.right + margin:
             return span
     return None
 

@@ -55,13 +55,12 @@ def assess(problem: Problem, operator: Operator) -> Trust:
     gain = operator.response(spectrum.wavenumber)
     # The limits belong to the survey, so they come from a fit that does not know the distance asked for.
     survey = fit_spectrum(spectrum)
-    depth = source_depth(survey)
     return Trust(
         model.noise_deviation,
         _resolution(problem, operator),
         expected_error(model, problem.distance, gain),
-        _safe_distance(survey, depth),
-        depth,
+        safe_distance(survey),
+        source_depth(survey),
     )
 
 
@@ -98,8 +97,8 @@ def _continued_signal(model: SpectrumModel, distance: float | Array) -> Array:
     return np.minimum(model.signal(wavenumber) * np.exp(exponent), ceiling)
 
 
-def _safe_distance(model: SpectrumModel, depth: float) -> float:
-    spectrum, distances = model.spectrum, np.linspace(0, depth, 50)
+def safe_distance(model: SpectrumModel) -> float:
+    spectrum, distances = model.spectrum, np.linspace(0, source_depth(model), 50)
     signal, share = _continued_signal(model, distances[:, None]), model.signal_share(spectrum.wavenumber)
     error, kept = (signal * (1 - share)) @ spectrum.share, (signal * share) @ spectrum.share
     ratio = np.maximum.accumulate(np.sqrt(error / (kept + 1e-300)))

@@ -36,7 +36,7 @@ def source_depths(tree: EdgeTree) -> list[Source]:
     space = tree.space
     points = _Points(tree)
     guesses = []
-    for branch in progress.steps(np.unique(tree.branch[tree.clear]).tolist()):
+    for branch in progress.steps(tree.significant_branches.tolist()):
         edges = np.flatnonzero((tree.branch == branch) & points.clear)
         if guess := points.converge(edges):
             guesses.append(guess)

@@ -28,10 +28,8 @@ def reconstruct(profile: Profile, edges: Edges, method: str = RECONSTRUCTION_MET
         raise InputError(FOREIGN.format(f"they lie at {heights.size} different heights"))
     space = ScaleSpace(profile, heights if heights.size else None)
     _require_own(space, edges)
-    if method in SOLVERS:
-        shape = rebuilt(space, edges, method)
-    else:
-        shape = profile.values - deleted_part(tree_of(space), edges)
+    exact = method not in SOLVERS
+    shape = profile.values - deleted_part(tree_of(space), edges) if exact else rebuilt(space, edges, method)
     return profile.with_values(shape + commonest(profile.values - shape))
 
 

@@ -60,7 +60,11 @@ class EdgeTree:
     @cached_property
     def significant(self) -> Array:
         """Per edge: whether its branch stands out of the noise at any height."""
-        return np.isin(self.branch, self.branch[self.clear])
+        return np.isin(self.branch, self.significant_branches)
+
+    @cached_property
+    def significant_branches(self) -> Array:
+        return np.unique(self.branch[self.clear])
 
     @cached_property
     def feet(self) -> tuple[Array, Array]:

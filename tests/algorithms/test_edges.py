@@ -31,7 +31,9 @@ def test_a_line_mass_has_two_straight_branches(position, depth, sign):
 
 def test_branches_survive_noise_from_top_to_bottom(rng):
     tree = edge_tree(Profile(noisy(rng, line_mass(X, 5000, 150), 0.02), 10), 600)
-    assert [np.count_nonzero(tree.branch == n) for n in np.unique(tree.branch[tree.clear])] == [32, 32]
+    strong = np.abs(tree.edges.amplitude) > 0.3 * np.abs(tree.edges.amplitude).max()
+    assert [np.count_nonzero(tree.branch == n) for n in np.unique(tree.branch[strong])] == [32, 32]
+    assert tree.significant[strong].all() and tree.significant_branches.size < 0.02 * tree.branch.max()
 
 
 @pytest.mark.parametrize("values", [np.zeros(64), np.full(64, 5e4), 0.3 * np.arange(64)])

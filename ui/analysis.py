@@ -1,0 +1,108 @@
+"""What the dock shows for a state: calls into `algorithms`, each repeated only when its inputs change."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from qgis.PyQt.QtCore import QCoreApplication
+
+from ..algorithms import progress
+from ..algorithms.anomalies.blocks import Sensor
+from ..algorithms.anomalies.inversion import Inversion, invert_blocks
+from ..algorithms.anomalies.on_profiles import Separation
+from ..algorithms.anomalies.selection import separate_selection
+from ..algorithms.anomalies.spans import Pick
+from ..algorithms.continuation.downward import Settings, downward_continue
+from ..algorithms.continuation.trust import safe_distance
+from ..algorithms.edges.depths import Source, source_depths
+from ..algorithms.edges.tree import EdgeTree, edge_tree
+from ..algorithms.errors import InputError
+from ..algorithms.filters import upward_continue
+from ..algorithms.lines.survey import Line
+from ..algorithms.profile import Profile
+from ..processing_provider.requirements import shortfall
+from .origins import Reader
+from .state import State
+
+
+@dataclass
+class Analysis:
+    state: State
+    line: Line
+    tree: EdgeTree
+    safe_distance: float
+    separation: Separation | None = None
+    continued: Profile | None = None
+    sources: list[Source] | None = None
+    inversion: Inversion | None = None
+    complete: bool = True
+    """False while the slower section is still to come."""
+    warnings: list[str] = field(default_factory=list)
+    steps: dict[str, tuple[Any, Any, list[str]]] = field(default_factory=dict)
+    """By name: the inputs, the result and the warnings."""
+
+    @property
+    def picks(self) -> list[float]:
+        """The clicks; or, once branches have been switched singly, the middle of each selected span."""
+        if self.state.toggled and self.separation:
+            return [span.centre for span in self.separation.spans]
+        return list(self.state.picks)
+
+
+def analyse(state: State, start: Reader | Analysis, section: bool) -> Analysis:
+    """From a reader of the line, or an earlier analysis of it. The section is worked out only if `section`."""
+    if not isinstance(start, Analysis):
+        line = start()
+        tree = edge_tree(line.profile)
+        start = Analysis(state, line, tree, safe_distance(tree.space.model))
+    result, known, tree = Analysis(state, start.line, start.tree, start.safe_distance), start.steps, start.tree
+
+    def step(name: str, inputs: Any, work: Callable[[], Any], slow: bool = False) -> Any:
+        if name in known and known[name][0] == inputs:
+            result.steps[name] = known[name]
+        elif slow and not section:
+            result.complete = False
+            return None
+        else:
+            with progress.observed(progress.Recorder()) as log:
+                try:
+                    result.steps[name] = inputs, work(), log.warnings
+                except InputError as error:
+                    result.steps[name] = inputs, None, [str(error)]
+        result.warnings += result.steps[name][2]
+        return result.steps[name][1]
+
+    selection = state.picks, state.toggled, state.method
+    if state.picks or state.toggled:
+        result.separation = step("separation", selection, lambda: separate_selection(tree, *selection))
+    if state.level:
+        result.continued = step("level", (state.level, state.continuation), lambda: _continued(result))
+    if state.depths:
+        result.sources = step("depths", (), lambda: source_depths(tree), slow=True)
+    if state.blocks:
+        model = result.picks, state.kind, state.height, state.inclination, state.declination, state.contrast
+        result.inversion = step("blocks", model, lambda: _blocks(result), slow=True)
+    return result
+
+
+def _continued(analysis: Analysis) -> Profile:
+    state, profile = analysis.state, analysis.line.profile
+    if state.level < 0:
+        return upward_continue(profile, -state.level)
+    if state.continuation == "Wiener" and (missing := shortfall(["pywt"])):
+        raise InputError(missing)
+    return downward_continue(profile, state.level, Settings(state.continuation)).field
+
+
+def _blocks(analysis: Analysis) -> Inversion:
+    state, line = analysis.state, analysis.line
+    if not state.kind or not analysis.picks:
+        raise InputError(
+            QCoreApplication.translate("Analysis", "To fit a block, choose the kind of field and click an anomaly.")
+        )
+    sensor = Sensor(state.kind, state.height, state.inclination, state.declination, line.azimuth)
+    return invert_blocks(
+        line.profile, list(map(Pick.at, analysis.picks)), sensor, state.contrast or None, analysis.tree
+    )
