@@ -19,15 +19,15 @@ def picks_input(each: str = "anomaly") -> parameters.Parameter:
     return parameters.features("PICKS", "Picks", [compat.POINTS, compat.POLYGONS], text)
 
 
-def read_picks(run: Run, crs: QgsCoordinateReferenceSystem) -> list[list[Array]]:
+def read_picks(run: Run, crs: QgsCoordinateReferenceSystem, name: str = "PICKS") -> list[list[Array]]:
     """Each point or polygon as its rings of (x, y) rows in `crs`."""
     import numpy as np
 
     from . import vectors
 
-    source, shapes = vectors.input_source(run, "PICKS"), []
+    source, shapes = vectors.input_source(run, name), []
     if QgsWkbTypes.geometryType(source.wkbType()) == compat.LINE_GEOMETRY:
-        raise InputError("The picks are lines. Give points on the anomalies, or polygons round them.")
+        raise InputError(f"'{run.label(name)}' holds lines. Give points on the places meant, or polygons round them.")
     features = source.getFeatures(QgsFeatureRequest(), compat.SKIP_VALIDITY_CHECKS)
     for feature in sorted(features, key=lambda feature: feature.id()):
         for part in [] if feature.geometry().isEmpty() else feature.geometry().asGeometryCollection():
@@ -39,5 +39,5 @@ def read_picks(run: Run, crs: QgsCoordinateReferenceSystem) -> list[list[Array]]
                 [np.c_[vectors.reprojected(r[:, 0], r[:, 1], source.sourceCrs(), crs, context)] for r in rings]
             )
     if not shapes:
-        raise InputError("There are no picks. Add a point on each anomaly to the layer, or select some.")
+        raise InputError(f"'{run.label(name)}' is empty. Add features to the layer, or select some.")
     return shapes

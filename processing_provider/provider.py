@@ -22,6 +22,7 @@ from .profiles.filters import (
     ProfileUpwardContinue,
 )
 from .profiles.inversion import InvertBlocks
+from .profiles.terrain import TerrainFilter
 
 ALGORITHMS = (
     DownwardContinue,
@@ -47,6 +48,7 @@ ALGORITHMS = (
     RemoveAnomaly,
     IsolateAnomaly,
     Peel,
+    TerrainFilter,
     DemoSurvey,
     StackedProfiles,
 )

@@ -41,9 +41,9 @@ def table(rows: Iterable[Sequence[str]]) -> str:
     return f"<table>{''.join(lines)}</table>"
 
 
-def new_figure(height: float) -> Figure:
+def new_figure(height: float, laid_out: bool = True) -> Figure:
     """Not from pyplot, which is unsafe outside the main thread."""
-    return Figure((10, height), constrained_layout=True)
+    return Figure((10, height), constrained_layout=laid_out)
 
 
 def picture(figure: Figure, caption: str) -> str:

@@ -29,7 +29,7 @@ run_qgis_process() {
 
 # The system Python, which has QGIS, with the development tools on top.
 development_environment() {
-    install_packages "${RUNTIME[@]}" python3-venv git xvfb xauth fonts-dejavu-core gmt python3-distributed
+    install_packages "${RUNTIME[@]}" python3-venv git xvfb xauth fonts-dejavu-core gmt python3-distributed python3-statsmodels
     [[ -x $ROOT/.venv/bin/pip ]] || /usr/bin/python3 -m venv --system-site-packages "$ROOT/.venv"
     if ! cmp -s "$ROOT/scripts/requirements.txt" "$ROOT/.venv/requirements.txt"; then
         "$ROOT/.venv/bin/pip" install -q -r "$ROOT/scripts/requirements.txt"

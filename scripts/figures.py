@@ -70,6 +70,29 @@ def isolation(figure: Figure, grid: str, row: str, cell: str) -> None:
         figure.colorbar(image, ax=axes, shrink=0.9)
 
 
+def terrain(figure: Figure) -> None:
+    from hills import X, flight
+
+    ground, sensor, hills, targets = flight(np.random.default_rng(1), lambda x: np.where(x < 7000, 3.0, 1.0), True)
+    reading = hills + targets + np.random.default_rng(1).normal(0, 0.5, X.size)
+    line = {"INPUT": points(X, mag=reading, dem=ground, gps=sensor), "FIELD": "mag", "TERRAIN_FIELD": "dem"}
+    automatic, linear = (_layer("terrainfilter", **line, ALTITUDE_FIELD="gps", METHOD=method) for method in (0, 1))
+    figure.set_size_inches(8, 8)
+    section, data, result, rock = figure.subplots(4, sharex=True, height_ratios=[2, 3, 3, 1.5])
+    section.fill_between(X, ground, ground.min() - 20, color="#c9a66b")
+    section.plot(X, sensor, "k--", lw=1)
+    section.set(ylabel="Elevation (m)", title="Ground and sensor")
+    data.plot(X, reading, "k", lw=1)
+    data.set(ylabel="nT", title="Readings")
+    result.plot(X, targets + hills.mean(), color="0.8", lw=5, label="the two deep targets")
+    result.plot(X, column(linear, "result"), "C1", lw=1, label="maximum entropy")
+    result.plot(X, column(automatic, "result"), "C0", lw=1.3, label="automatic")
+    result.set(ylabel="nT", title="Result")
+    result.legend(frameon=False, ncol=3, loc="lower left")
+    rock.plot(X, column(automatic, "magnetisation"))
+    rock.set(ylabel="A/m", ylim=(0, 4), xlabel="Distance (m)", title="Magnetisation found")
+
+
 def main(name: str, *arguments: str) -> None:
     in_qgis.start()
     figure = Figure(constrained_layout=True)

@@ -97,3 +97,8 @@ def points(x, y=0.0, **fields):
 
 def column(layer, name):
     return np.array([f[name] if isinstance(f[name], (int, float)) else np.nan for f in layer.getFeatures()], float)
+
+
+def box(west, east, south, north):
+    ring = ((west, south), (east, south), (east, north), (west, north), (west, south))
+    return vector_layer("Polygon", [f"POLYGON(({','.join(f'{EAST + x} {NORTH + y}' for x, y in ring)}))"])

@@ -32,7 +32,7 @@ def picks_by_line(lines: Sequence[Line], shapes: Sequence[Shape]) -> dict[Line, 
             found = [(line, Pick.at(distance))] if offset <= reach(line) else []
             fault = f"is far from any line: {offset:.0f} m from the nearest"
         else:
-            found, fault = [(line, pick) for line in lines for pick in _crossings(line, rings)], "holds no readings"
+            found, fault = [(line, pick) for line in lines for pick in crossings(line, rings)], "holds no readings"
         if not found:
             progress.warn(f"Pick {number} {fault}. It is left out.")
         for line, pick in found:
@@ -42,7 +42,8 @@ def picks_by_line(lines: Sequence[Line], shapes: Sequence[Shape]) -> dict[Line, 
     return picks
 
 
-def _crossings(line: Line, rings: Shape) -> list[Pick]:
+def crossings(line: Line, rings: Shape) -> list[Pick]:
+    """The stretches of the line inside a polygon."""
     inside = np.r_[False, contains(rings, np.c_[line.x, line.y]), False]
     runs = np.flatnonzero(inside[1:] != inside[:-1]).reshape(-1, 2)
     return [Pick(float(line.distance[first]), float(line.distance[stop - 1])) for first, stop in runs]

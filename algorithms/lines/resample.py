@@ -78,6 +78,8 @@ def sample_profile(profile: Profile, distance: Array) -> Array:
     if position.size == values.size and np.abs(position - knots).max() < EVEN_ENOUGH:
         return values.copy()
     known = np.isfinite(values)
+    if not known.any():
+        return np.full(distance.size, np.nan)
     if not known.all():
         values = np.interp(knots, knots[known], values[known])
     rim = SMALLEST_SIDE - 1

@@ -63,6 +63,16 @@ class Line:
         """A result at the line's own readings. A null in gives a null out."""
         return np.where(np.isfinite(self.values), sample_profile(profile, self.distance), np.nan)
 
+    def on_profile(self, column: Array) -> Array:
+        """Another quantity, given per reading, at the samples of the even profile."""
+        try:
+            other = even_profile(self.distance, column)
+        except InputError:
+            return np.full(self.profile.values.size, np.nan)
+        distance = self.profile.distance
+        known = np.interp(distance, other.distance, np.isfinite(other.values)) > 0.5
+        return np.where(known, sample_profile(other, distance), np.nan)
+
     def position(self, distance: Array | float) -> tuple[Array, Array]:
         """Map coordinates of distances along the line."""
         return np.interp(distance, self.distance, self.x), np.interp(distance, self.distance, self.y)

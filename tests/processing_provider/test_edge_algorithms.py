@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from fields import line_mass, mesh, misfit, point_mass
-from in_qgis import EAST, NORTH, Log, column, filter_raster, points, run, vector_layer, write_raster
+from in_qgis import Log, box, column, filter_raster, points, run, write_raster
 from potfield.algorithms.anomalies.blocks import Sensor, block_field
 from qgis.core import QgsProcessingException, QgsVectorLayer
 
@@ -17,11 +17,6 @@ def survey(values=LEFT + RIGHT):
 
 def layer(name, **parameters):
     return run(name, **{"INPUT": survey(), "OUTPUT": "memory:", **parameters})["OUTPUT"]
-
-
-def box(west, east, south, north):
-    ring = ((west, south), (east, south), (east, north), (west, north), (west, south))
-    return vector_layer("Polygon", [f"POLYGON(({','.join(f'{EAST + x} {NORTH + y}' for x, y in ring)}))"])
 
 
 @pytest.mark.parametrize("extension", ["gpkg", "shp", "csv"])

@@ -1,0 +1,1 @@
+"""The magnetic effect of terrain on flight lines (Dunbar)."""

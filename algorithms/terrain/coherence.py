@@ -1,0 +1,20 @@
+"""How much of a profile goes with the terrain, wavelength by wavelength."""
+
+import numpy as np
+from scipy import fft
+
+from ..field import Array
+from ..profile import Profile
+
+WINDOWS = 12
+
+
+def coherence(profile: Profile, ground: Array) -> tuple[Array, Array]:
+    """Wavelengths in metres, and the squared coherence at each, by Welch's method on the slopes."""
+    length = max(2 * profile.values.size // (WINDOWS + 1), 8)
+    slopes = np.nan_to_num(np.diff([profile.values, ground]))
+    windows = np.lib.stride_tricks.sliding_window_view(slopes, length, 1)[:, :: length // 2]
+    field, terrain = fft.rfft((windows - windows.mean(2, keepdims=True)) * np.hanning(length))[..., 1:]
+    powers = np.sum(np.abs(field) ** 2, 0) * np.sum(np.abs(terrain) ** 2, 0)
+    squared = np.abs(np.sum(field * terrain.conj(), 0)) ** 2 / (powers + 1e-300)
+    return 1 / fft.rfftfreq(length, profile.spacing)[1:], squared

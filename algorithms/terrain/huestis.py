@@ -1,0 +1,42 @@
+"""The magnetisation of a layer that follows the ground (Parker and Huestis, 1974)."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import fft
+
+from .. import progress
+from ..bodies import NANOTESLA_PER_AMPERE
+from ..field import Array
+from .flight import Flight
+from .surface import surface_signal
+
+ITERATIONS = 40
+CUTOFF = 2.5
+"""The wavenumber, times the clearance, at which half the magnetisation is kept."""
+
+
+def layer_magnetisation(values: Array, flight: Flight, thickness: float, uniform: complex) -> Array:
+    """In A/m, along the direction of `uniform`, whose size sets the mean: a field alone leaves that open.
+
+    The misfit is divided by the response of a flat layer, as in the paper. Taking that layer at the highest
+    ground, with a low-pass, makes the iteration converge for any relief.
+    """
+    size, length, index = flight.size, flight.ground.size, np.arange(flight.size)
+    phase = uniform / abs(uniform) if uniform else 1.0
+    bottom = surface_signal(flight.ground - thickness, flight.sensor, flight.spacing)
+    k = 2 * np.pi * fft.rfftfreq(length, flight.spacing)[1:]
+    nearest = float((flight.sensor - flight.ground).min())
+    flat = 2 * np.pi * NANOTESLA_PER_AMPERE * np.exp(-np.minimum(k * nearest, 100)) * -np.expm1(-k * thickness)
+    inverse = np.r_[0, flat / (flat**2 + (0.05 * flat.max()) ** 2) / phase]
+    kept = np.r_[1, 1 / (1 + (k * flight.clearance / CUTOFF) ** 12)]
+    known, magnetisation = np.isfinite(values), np.full(length, abs(uniform))
+    fade = np.exp(-np.arange(length - size) * flight.spacing / (5 * flight.clearance))
+    for _ in progress.steps(range(ITERATIONS)):
+        misfit = values - (phase * (flight.rock(magnetisation) - bottom(magnetisation))).real[:size]
+        misfit = np.interp(index, index[known], misfit[known])
+        misfit -= np.polynomial.Polynomial.fit(index, misfit, 1)(index)
+        bridged = np.r_[misfit, misfit[-1] * fade + misfit[0] * fade[::-1]]
+        magnetisation = fft.irfft(kept * (fft.rfft(magnetisation) + inverse * fft.rfft(bridged)), length)
+        magnetisation += abs(uniform) - magnetisation[:size].mean()
+    return magnetisation[:size]

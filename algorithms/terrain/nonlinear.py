@@ -1,0 +1,111 @@
+"""Fit the terrain's field, with a magnetisation that changes only at contacts: given ones, or those the data demand.
+
+The fit is weighted by the inverse spectrum of what it leaves, so deep targets and noise hardly move it, and by a
+heavy-tailed law, so that shallow targets do not either.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import binary_dilation, uniform_filter1d
+
+from .. import progress
+from ..field import Array
+from ..prediction import burg
+from .flight import Flight
+
+WHITENING_ORDER, ROUNDS = 10, 3
+SHORTEST_UNIT = 6
+"""In clearances. A shorter stretch of different rock is an anomaly, not terrain."""
+EVIDENCE = 5.0
+"""Times the logarithm of the number of samples: the gain in twice the log likelihood that a contact must bring."""
+
+
+@dataclass(frozen=True)
+class TerrainFit:
+    effect: Array
+    magnetisation: Array
+    """Complex, in A/m: its size, and the phase that the directions of field and magnetisation give."""
+    contacts: list[int]
+
+
+def fit_terrain(values: Array, flight: Flight, contacts: Sequence[int], search: bool) -> TerrainFit:
+    """NaN marks values to leave out. With `search`, contacts are added, and ground may be found barren."""
+    size, known = flight.size, np.isfinite(values)
+    shortest = max(SHORTEST_UNIT * flight.clearance / flight.spacing, 12)
+    stride = int(max(flight.clearance / flight.spacing / 2, 1))
+    candidates = np.arange(int(shortest), size - int(shortest), stride) if search else np.empty(0, int)
+    starts = np.r_[contacts, candidates].astype(int)
+    units = np.vstack([np.ones(flight.ground.size), flight.steps(starts)])
+    plain = flight.plain(units)[:, :size]
+    relief = flight.rock(units)[:, :size] - plain
+    # A contact also makes an anomaly on flat ground. That is geology: it is allowed for, and not removed.
+    columns = np.stack([relief.real, -relief.imag, plain.real, plain.imag], 1)
+    columns[0, 2], columns[0, 3] = 1, np.arange(size) / size
+    data = np.interp(np.arange(size), np.flatnonzero(known), values[known]) - values[known].mean()
+    usable = ~binary_dilation(~known, iterations=WHITENING_ORDER)[WHITENING_ORDER:]
+    usable |= np.count_nonzero(usable) < 30
+    chosen, residual = list(range(len(contacts) + 1)), data
+    for attempt in progress.steps(range(ROUNDS + 1)):
+        whiten = burg(residual - residual.mean(), WHITENING_ORDER, 1e-12)[0]
+        target, whitened = _filtered(data, whiten), _filtered(columns if attempt else columns[chosen], whiten)
+        weight = usable * _robust_weight(_filtered(residual - residual.mean(), whiten), usable)
+        target, whitened = target * weight, whitened * weight
+        if search and attempt:
+            chosen = _select(whitened, target, np.r_[-size, starts], len(contacts) + 1, shortest)
+        amounts, cost = _solve(whitened[chosen], target)
+        residual = data - np.einsum("uc,ucn->n", amounts, columns[chosen])
+    barren = _solve(whitened[chosen][:, 2:], target)[1]
+    if search and target.size * np.log((barren + 1e-300) / (cost + 1e-300)) < EVIDENCE * np.log(size):
+        return TerrainFit(np.zeros(size), np.zeros(size, complex), [])
+    effect = np.einsum("uc,ucn->n", amounts[:, :2], columns[chosen][:, :2])
+    magnetisation = (amounts[:, 0] + 1j * amounts[:, 1]) @ units[chosen][:, :size]
+    return TerrainFit(effect, magnetisation, sorted(starts[np.array(chosen[1:], int) - 1].tolist()))
+
+
+def _filtered(series: Array, taps: Array) -> Array:
+    return np.lib.stride_tricks.sliding_window_view(series, taps.size, -1) @ taps[::-1]
+
+
+def _robust_weight(errors: Array, usable: Array) -> Array:
+    local = uniform_filter1d(errors**2, 9)
+    return 1 / np.sqrt(np.maximum(local / (2 * np.median(local[usable]) + 1e-300), 1))
+
+
+def _solve(columns: Array, target: Array) -> tuple[Array, float]:
+    design = columns.reshape(-1, target.size).T
+    norms = np.linalg.norm(design, axis=0) + 1e-300
+    amounts = np.linalg.lstsq(design / norms, target, rcond=1e-9)[0] / norms
+    return amounts.reshape(columns.shape[:2]), float(np.sum((target - design @ amounts) ** 2))
+
+
+def _select(columns: Array, target: Array, starts: Array, fixed: int, shortest: float) -> list[int]:
+    """Add the best contact while it pays; then move each to its best place, or drop it."""
+    flat, price = columns.reshape(-1, target.size), EVIDENCE * np.log(target.size)
+    gram = columns @ columns.transpose(0, 2, 1)
+    ridge = 1e-9 * np.einsum("uii->ui", gram)[:, :, None] * np.eye(4) + 1e-200 * np.eye(4)
+
+    def best_beside(chosen: list[int]) -> list[int]:
+        basis = np.linalg.qr(columns[chosen].reshape(-1, target.size).T)[0]
+        rest, shared = target - basis @ (target @ basis), (flat @ basis).reshape(len(columns), 4, -1)
+        own, load = gram - shared @ shared.transpose(0, 2, 1) + ridge, (flat @ rest).reshape(-1, 4, 1)
+        gain = (load * np.linalg.solve(own, load)).sum((1, 2))
+        # What the contact's own anomaly explains is no evidence that the terrain's field changes there.
+        geology = (load[:, 2:] * np.linalg.solve(own[:, 2:, 2:], load[:, 2:])).sum((1, 2))
+        left = np.maximum(rest @ rest - np.array([geology, gain]), 1e-12 * (target @ target) + 1e-300)
+        allowed = (np.abs(starts[:, None] - starts[chosen]).min(1) >= shortest) & (
+            target.size * np.log(left[0] / left[1]) > price
+        )
+        return [int(np.where(allowed, gain, -1).argmax())] if allowed.any() else []
+
+    chosen = list(range(fixed))
+    while found := best_beside(chosen):
+        progress.check_cancelled()
+        chosen += found
+    for contact in chosen[fixed:]:
+        chosen.remove(contact)
+        chosen += best_beside(chosen)
+    return chosen
