@@ -24,6 +24,7 @@ class PotfieldPlugin:
         if self.provider is None:
             self.provider = PotfieldProvider()
             QgsApplication.processingRegistry().addProvider(self.provider)
+            self.provider.refreshAlgorithms()
 
     def initGui(self) -> None:
         self.initProcessing()

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from .field import AnyField
-from .spectral import kernels
+from .grid import Grid
+from .spectral import kernels, magnetic, recipes
 from .spectral.transform import filtered
 
 
@@ -20,3 +21,40 @@ def derivative(field: AnyField, direction: str = "z", order: float = 1) -> AnyFi
 def separate(field: AnyField, top: float, bottom: float | None = None) -> AnyField:
     """The field of the sources between two depths, in metres below the survey (Jacobsen, 1987)."""
     return filtered(field, kernels.slab(top, bottom))
+
+
+def band_pass(field: AnyField, shortest: float | None, longest: float | None = None, order: float = 8) -> AnyField:
+    """The wavelengths between two limits in metres, either of which may be None."""
+    return filtered(field, kernels.band_pass(shortest, longest, order))
+
+
+def directional(grid: Grid, strike: float, width: float = 15, keep: bool = False, longest: float | None = None) -> Grid:
+    """Without, or with only, the features that strike within `width` degrees of an azimuth."""
+    return filtered(grid, kernels.directional(strike, width, keep, longest))
+
+
+def reduce_to_pole(
+    grid: Grid, inclination: float, declination: float, remanent: tuple[float, float] | None = None
+) -> Grid:
+    """The total field, were the ambient field and the magnetisation vertical."""
+    return recipes.applied(grid, magnetic.pole_reduction(magnetic.Magnetisation(inclination, declination, remanent)))
+
+
+def pseudogravity(
+    grid: Grid, inclination: float, declination: float, remanent: tuple[float, float] | None = None
+) -> Grid:
+    """In mGal from nT, for 100 kg/m³ per A/m."""
+    return recipes.applied(grid, magnetic.pseudogravity(magnetic.Magnetisation(inclination, declination, remanent)))
+
+
+def tilt(grid: Grid) -> Grid:
+    """In degrees."""
+    return recipes.applied(grid, recipes.TILT)
+
+
+def analytic_signal(grid: Grid) -> Grid:
+    return recipes.applied(grid, recipes.ANALYTIC_SIGNAL)
+
+
+def horizontal_gradient(grid: Grid) -> Grid:
+    return recipes.applied(grid, recipes.HORIZONTAL_GRADIENT)

@@ -59,3 +59,7 @@ def new_field(name: str, kind: type) -> QgsField:
         return QgsField(name, {float: types.Double, int: types.LongLong, str: types.QString}[kind])
     types = QtCore.QVariant.Type
     return QgsField(name, {float: types.Double, int: types.LongLong, str: types.String}[kind])
+
+
+def is_integer(field: QgsField) -> bool:
+    return bool(field.isNumeric() and field.type() != new_field("", float).type())

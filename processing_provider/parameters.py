@@ -7,10 +7,12 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingParameterBand,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
@@ -69,6 +71,14 @@ def field(name: str, label: str, text: str, advanced: bool = False) -> Parameter
 
 def text_input(name: str, label: str, text: str, default: str | None = None, advanced: bool = False) -> Parameter:
     return described(QgsProcessingParameterString(name, label, default, optional=True), text, advanced)
+
+
+def file(label: str, filters: str, text: str) -> Parameter:
+    return described(QgsProcessingParameterFile("INPUT", label, fileFilter=filters), text)
+
+
+def crs(text: str) -> Parameter:
+    return described(QgsProcessingParameterCrs("CRS", "CRS", optional=True), text)
 
 
 def grid() -> list[Parameter]:

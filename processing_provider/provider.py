@@ -1,14 +1,28 @@
 """The Potfield entry in the Processing toolbox."""
 
-from qgis.core import QgsProcessingProvider
+from pathlib import Path
+
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .base import ICON
 from .data.demo import DemoSurvey
+from .data.grid_lines import GridLines
+from .data.import_grid import ImportGrid
+from .data.import_lines import ImportLines
 from .data.stacked import StackedProfiles
 from .grids.anomalies import IsolateAnomaly, Peel, RemoveAnomaly
 from .grids.denoise import Denoise, DenoiseTensor
 from .grids.downward import DownwardContinue
+from .grids.enhance import (
+    AnalyticSignal,
+    BandPass,
+    DirectionalFilter,
+    HorizontalGradient,
+    Pseudogravity,
+    ReduceToPole,
+    Tilt,
+)
 from .grids.filters import Derivative, Separate, UpwardContinue
 from .grids.spectrum import Spectrum
 from .grids.worms import Worms
@@ -29,6 +43,13 @@ ALGORITHMS = (
     UpwardContinue,
     Derivative,
     Separate,
+    ReduceToPole,
+    Pseudogravity,
+    Tilt,
+    AnalyticSignal,
+    HorizontalGradient,
+    BandPass,
+    DirectionalFilter,
     Spectrum,
     Denoise,
     DenoiseTensor,
@@ -49,9 +70,18 @@ ALGORITHMS = (
     IsolateAnomaly,
     Peel,
     TerrainFilter,
+    ImportGrid,
+    ImportLines,
+    GridLines,
     DemoSurvey,
     StackedProfiles,
 )
+MODELS = Path(__file__).parents[1] / "models"
+
+
+def shipped_models() -> list[QgsProcessingModelAlgorithm]:
+    models = [(QgsProcessingModelAlgorithm(), str(file)) for file in sorted(MODELS.glob("*.model3"))]
+    return [model for model, file in models if model.fromFile(file)]
 
 
 class PotfieldProvider(QgsProcessingProvider):
@@ -70,3 +100,7 @@ class PotfieldProvider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
+        # A model finds its steps through the registry, so it can load only once the provider is in there.
+        if QgsApplication.processingRegistry().providerById(self.id()):
+            for model in shipped_models():
+                self.addAlgorithm(model)

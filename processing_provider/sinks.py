@@ -61,6 +61,11 @@ def write_features(
     parameters, path = run.parameters, _file_path(run, name)
     if path:
         parameters = {name: run.draft(name, path)}
+    key = fields.lookupField("fid")
+    if key >= 0 and not compat.is_integer(fields[key]) and path.lower().endswith(".gpkg"):
+        run.inform(f"A GeoPackage keeps the name fid for its key, so '{fields[key].name()}' is called 'fid_value'.")
+        fields = QgsFields(fields)
+        fields.rename(key, "fid_value")
     crs = crs or QgsCoordinateReferenceSystem()
     renumber = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
     sink, destination = run.algorithm.parameterAsSink(parameters, name, run.context, fields, kind, crs, renumber)

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProject
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QCoreApplication, QObject, Qt, QTranslator
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
 
 from ..processing_provider.base import ICON
+from ..processing_provider.provider import shipped_models
 from ..processing_provider.requirements import shortfall
 from . import PROJECT_ENTRY
 
@@ -33,9 +35,23 @@ class Launcher(QObject):
         self.action.setCheckable(True)
         self.action.triggered.connect(self.show)
         iface.addToolBarIcon(self.action)
-        iface.addPluginToMenu(MENU, self.action)
+        self.entries = [self.action]
+        for model in shipped_models():
+            self.entries.append(QAction(self.tr("Open model: {0}").format(model.name()), self))
+            self.entries[-1].triggered.connect(partial(self._edit, model))
+        for entry in self.entries:
+            iface.addPluginToMenu(MENU, entry)
         QgsProject.instance().readProject.connect(self._opened)
         self._opened()
+
+    def _edit(self, model: QgsProcessingModelAlgorithm, *_: object) -> None:
+        """A copy without a file, so that saving asks where and leaves the shipped one alone."""
+        try:
+            from processing.modeler.ModelerDialog import ModelerDialog
+        except ImportError:
+            self.iface.messageBar().pushWarning("Potfield", self.tr("Enable the Processing plugin to open models."))
+            return
+        ModelerDialog.create(model).show()
 
     def _opened(self, *_: object) -> None:
         if QgsProject.instance().readEntry(*PROJECT_ENTRY)[0]:
@@ -60,7 +76,8 @@ class Launcher(QObject):
     def close(self) -> None:
         QgsProject.instance().readProject.disconnect(self._opened)
         self.iface.removeToolBarIcon(self.action)
-        self.iface.removePluginMenu(MENU, self.action)
+        for entry in self.entries:
+            self.iface.removePluginMenu(MENU, entry)
         QCoreApplication.removeTranslator(self._translator)
         if self.dock is not None:
             self.iface.removeDockWidget(self.dock)

@@ -138,6 +138,11 @@ def _system(crs: str) -> Any:
     return system
 
 
+def parse_crs(definition: str) -> str:
+    with _failures():
+        return str(_system(definition).ExportToWkt())
+
+
 def describe_crs(crs: str) -> tuple[bool, float]:
     with _failures():
         system = _system(crs)

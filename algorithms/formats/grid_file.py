@@ -12,6 +12,7 @@ from .. import memory, progress, threads
 from ..errors import InputError
 from ..field import Array
 from ..grid import Grid
+from . import geosoft
 from .ground import grid_geometry
 from .raster import Band, Georeference, Source, Window, backends
 
@@ -36,7 +37,7 @@ class GridFile:
     def open(self) -> Iterator[GridReader]:
         with ExitStack() as stack:
             reasons = []
-            for library in backends(self.path):
+            for library in [geosoft] if geosoft.is_geosoft(self.path) else backends(self.path):
                 try:
                     source = stack.enter_context(library.open_source(self.path))
                     break
@@ -80,11 +81,13 @@ class GridReader:
                 f"and {available / 2**30:.1f} GB is free. Clip it, or resample it to larger cells."
             )
 
-    def read(self, window: Window | None = None) -> Array:
+    def read(self, window: Window | None = None, quiet: bool = False) -> Array:
+        """`quiet` leaves the progress to the caller."""
         rows, columns = window or (slice(0, n) for n in self.georeference.shape)
         values = np.empty((rows.stop - rows.start, columns.stop - columns.start), self.dtype)
         try:
-            for block in progress.steps(threads.blocks(len(values), values.shape[1], READ_CELLS)):
+            blocks = threads.blocks(len(values), values.shape[1], READ_CELLS)
+            for block in blocks if quiet else progress.steps(blocks):
                 self._read_into(values[block], (slice(rows.start + block.start, rows.start + block.stop), columns))
         except OSError as error:
             raise InputError(f"'{self._file.path}' is damaged or cut short ({error}). Get a fresh copy.") from error

@@ -66,6 +66,9 @@ class Backend(Protocol):
     ) -> AbstractContextManager[Target]: ...
     def translate(self, source: str, path: str, driver: str) -> None: ...
     def driver_for(self, extension: str) -> str | None: ...
+    def parse_crs(self, definition: str) -> str:
+        """WKT, from WKT, an EPSG code or a PROJ string."""
+
     def describe_crs(self, crs: str) -> tuple[bool, float]:
         """Whether it is geographic, and its unit in metres or radians."""
 

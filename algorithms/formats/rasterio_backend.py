@@ -103,6 +103,11 @@ def driver_for(extension: str) -> str | None:
     return raster_driver_extensions().get(extension)
 
 
+def parse_crs(definition: str) -> str:
+    with _failures(), rasterio.Env():
+        return str(CRS.from_user_input(definition).to_wkt())
+
+
 def describe_crs(crs: str) -> tuple[bool, float]:
     with _failures():
         system = CRS.from_wkt(crs)

@@ -12,6 +12,8 @@ from ..field import Array
 from .wavenumbers import Wavenumbers
 
 HORIZONTAL = {"x": (1.0, 0.0), "y": (0.0, 1.0)}
+FAR = 1e12
+"""The reach of a kernel that depends on direction at the longest wavelengths."""
 TABLE_KNOTS, TABLE_ENTRIES = 4096, 2**17
 
 
@@ -64,6 +66,43 @@ def slab(top: float, bottom: float | None) -> Kernel:
     if not top < bottom < np.inf:
         raise InputError(f"The bottom of the slab ({bottom:g} m) is not below its top ({top:g} m). Give a deeper one.")
     return Kernel(lambda k: np.exp(-2 * top * k.radial) - np.exp(-2 * bottom * k.radial), reach=2 * bottom)
+
+
+def _longer_than(wavelength: float, order: float) -> Callable[[Wavenumbers], Array]:
+    require_positive(wavelength, "wavelength")
+    require_positive(order, "order")
+    return lambda k: 1 / (1 + np.minimum(k.radial * (wavelength / 2 / np.pi), 1e30 ** (1 / max(order, 1))) ** order)
+
+
+def band_pass(shortest: float | None, longest: float | None, order: float = 8) -> Kernel:
+    """Butterworth's gain, 1 / (1 + (k / k꜀)ⁿ), and its complement, for wavelengths in metres."""
+    if shortest is None and longest is None:
+        raise InputError("The band has no limits. Give a shortest wavelength, a longest, or both.")
+    if shortest is not None and longest is not None and shortest >= longest:
+        raise InputError(
+            f"The shortest wavelength ({shortest:g} m) is not under the longest ({longest:g} m). Swap them."
+        )
+    low, high = (None if limit is None else _longer_than(limit, order) for limit in (shortest, longest))
+    return Kernel(
+        lambda k: np.asarray((low(k) if low else 1) * (1 - high(k) if high else 1)),
+        trend_gain=float(longest is None),
+        reach=(longest or shortest or 0) / 2,
+    )
+
+
+def directional(strike: float, width: float = 15, keep: bool = False, longest: float | None = None) -> Kernel:
+    """sinⁿ of the angle from the strike to the wavevector, which is a half for features `width` degrees off."""
+    if not 1 <= width <= 60:
+        raise InputError(f"The half-width is {width:g}°. Give from 1 to 60.")
+    power, turn = float(np.log(0.5) / np.log(np.cos(np.radians(width)))), np.radians(strike)
+    broad = None if longest is None else _longer_than(longest, 8)
+
+    def gain(k: Wavenumbers) -> Array:
+        across = np.abs(k.toward(np.cos(turn), -np.sin(turn))) / np.maximum(k.radial, 1e-30)
+        picked = np.clip(across, 1e-12 ** (1 / power), 1) ** power * (1 - broad(k) if broad else 1)
+        return picked if keep else 1 - picked
+
+    return Kernel(gain, trend_gain=float(not keep), reach=FAR)
 
 
 def tabulated(response: Callable[[Array], Array], highest: float, reach: float = 0.0) -> Kernel:

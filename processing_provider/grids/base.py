@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ...algorithms.formats.raster import Georeference
     from ...algorithms.grid import Grid
     from ...algorithms.spectral.kernels import Kernel
+    from ...algorithms.spectral.recipes import Recipe
 
 
 class GridAlgorithm(Algorithm):
@@ -51,12 +52,17 @@ class GridAlgorithm(Algorithm):
 
 
 class GridFilter(GridAlgorithm):
-    """An algorithm that is one kernel."""
+    """An algorithm that is one kernel, or a recipe of them."""
 
     def kernel(self, run: Run) -> Kernel:
         raise NotImplementedError
 
-    def compute(self, run: Run, grid: Grid, name: str, place: Georeference) -> tuple[Grid, Results]:
-        from ...algorithms.spectral.transform import filtered
+    def recipe(self, run: Run) -> Recipe:
+        from ...algorithms.spectral.recipes import Recipe
 
-        return filtered(grid, self.kernel(run)), {}
+        return Recipe.of(self.kernel(run))
+
+    def compute(self, run: Run, grid: Grid, name: str, place: Georeference) -> tuple[Grid, Results]:
+        from ...algorithms.spectral.recipes import applied
+
+        return applied(grid, self.recipe(run)), {}

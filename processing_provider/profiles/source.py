@@ -73,8 +73,27 @@ def without_garbage_collection() -> Iterator[None]:
             gc.enable()
 
 
-def read_profiles(run: Run, ungrouped: bool = False) -> ProfileSource:
-    """Read the PROFILE parameters. `ungrouped` is for points whose lines do not matter."""
+def read_points(run: Run) -> tuple[Array, Array, Array, QgsCoordinateReferenceSystem, str]:
+    """x, y and values of points whose lines and other fields do not matter; their CRS; and a title."""
+    source = vectors.input_source(run, "INPUT")
+    if QgsWkbTypes.geometryType(source.wkbType()) != compat.POINT_GEOMETRY:
+        raise InputError("The layer does not hold points. Extract the lines' vertices first.")
+    name, places, values = _value_field(run, source.fields()), [], []
+    index = vectors.field_index(source.fields(), name)
+    remaining = source.getFeatures(QgsFeatureRequest().setSubsetOfAttributes([index]), compat.SKIP_VALIDITY_CHECKS)
+    while batch := list(islice(remaining, BATCH)):
+        places.append(vectors.point_coordinates(batch))
+        values += [feature[index] for feature in batch]
+        progress.advance(min(len(values) / max(source.featureCount(), 1), 1))
+    if not places:
+        raise InputError("The layer has no features, or none is selected. Choose a layer of survey points.")
+    x, y = np.concatenate(places, axis=1)
+    _ground(run, source.sourceCrs(), x, y)
+    return x, y, vectors.numbers(values, name), source.sourceCrs(), f"{source.sourceName()}: {name}"
+
+
+def read_profiles(run: Run) -> ProfileSource:
+    """Read the PROFILE parameters."""
     source = vectors.input_source(run, "INPUT")
     fields, crs, features = source.fields(), source.sourceCrs(), list[QgsFeature]()
     remaining, count = source.getFeatures(QgsFeatureRequest(), compat.SKIP_VALIDITY_CHECKS), source.featureCount()
@@ -86,7 +105,7 @@ def read_profiles(run: Run, ungrouped: bool = False) -> ProfileSource:
         raise InputError("The layer has no features, or none is selected. Choose a layer of survey points or lines.")
     if getattr(run.parameters["INPUT"], "selectedFeaturesOnly", False):
         features.sort(key=QgsFeature.id)  # a selection comes in no particular order
-    line_index = -1 if ungrouped else _line_field(run, fields)
+    line_index = _line_field(run, fields)
     label_field = QgsField(fields[line_index]) if line_index >= 0 else compat.new_field("line", int)
     label_field.setName("line")
     labels = [feature[line_index] for feature in features] if line_index >= 0 else None

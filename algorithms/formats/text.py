@@ -1,0 +1,69 @@
+"""The one place where bytes become lines of text."""
+
+from __future__ import annotations
+
+import codecs
+import os
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from .. import progress
+from ..errors import InputError
+
+LONGEST_LINE = 2**20
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+UNSEEN = "\ufeff\x1a\x00\u200b\r\n"
+
+
+def detect_encoding(path: str | Path, quiet: bool = False) -> str:
+    with open(path, "rb") as file:
+        head = file.read(4096)
+        if marked := [name for mark, name in MARKS if head.startswith(mark)]:
+            return marked[0]
+        even, odd = head[::2].count(0), head[1::2].count(0)
+        if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 50:
+            return "utf-16-be" if even > odd else "utf-16-le"
+        if head.rstrip(b"\0").count(0) or head.startswith((b"PK\x03\x04", b"\x1f\x8b")):
+            raise InputError(f"'{path}' is not text. Unpack it, or export the database or workbook as XYZ or CSV.")
+        file.seek(0)
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        try:
+            for block in iter(partial(file.read, 2**20), b""):
+                progress.check_cancelled()
+                decoder.decode(block)
+            decoder.decode(b"", True)
+        except UnicodeDecodeError:
+            if not quiet:
+                progress.warn(
+                    "The file is not Unicode, and is read as Windows-1252. If names look wrong, give its encoding."
+                )
+            return "cp1252"
+    return "utf-8"
+
+
+def text_lines(path: str | Path, encoding: str = "", quiet: bool = False) -> Iterator[tuple[int, str]]:
+    """Each line that is not blank, with its number. Reports progress unless `quiet`."""
+    encoding, size = encoding or detect_encoding(path, quiet), max(os.path.getsize(path), 1)
+    try:
+        with open(path, encoding=encoding, errors="replace") as file:
+            for number, line in enumerate(iter(partial(file.readline, LONGEST_LINE), ""), 1):
+                if len(line) == LONGEST_LINE:
+                    raise InputError(
+                        f"Line {number} is over a million characters long. Check that the file is a table."
+                    )
+                if number % 4096 == 0 and not quiet:
+                    progress.advance(file.buffer.tell() / size)
+                line = line.strip(UNSEEN)
+                if line and not line.isspace():
+                    yield number, line
+    except (LookupError, UnicodeError):
+        raise InputError(
+            f"The file cannot be read as '{encoding}'. Give an encoding such as cp1251, or none."
+        ) from None

@@ -1,0 +1,1 @@
+"""From readings along lines to a grid."""

@@ -1,0 +1,91 @@
+"""Grid a survey's readings."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.ndimage import distance_transform_edt
+from scipy.spatial import cKDTree
+
+from .. import memory, progress
+from ..errors import InputError, require_positive
+from ..field import Array
+from ..formats.ground import Ground, cell_position, grid_geometry
+from ..formats.raster import Georeference
+from ..grid import Grid
+from .curvature import minimum_curvature
+
+BYTES_PER_CELL = 1000
+ROUND_SIZES = np.array([1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10])
+
+
+def line_spacing(points: Array) -> float:
+    """Four times the median distance from the surveyed ground to a reading, in the points' units."""
+    rng, extent = np.random.default_rng(0), np.ptp(points, axis=0)
+    tree = cKDTree(points, 64, balanced_tree=False)
+    origins, offsets = points[rng.integers(len(points), size=4000)], rng.uniform(-1, 1, (4000, 2))
+    # Probes are thrown ever further from the readings, until that no longer takes them further from any.
+    radius, best = float(extent.max()) / len(points), (np.inf, 0.0)
+    while radius < extent.max():
+        distance = float(np.median(tree.query(origins + radius * offsets)[0]))
+        best = min(best, (distance / radius, distance))
+        if distance < radius / 7:
+            break
+        radius *= 1.3
+    return 4 * best[1]
+
+
+def grid_lines(
+    x: Array,
+    y: Array,
+    values: Array,
+    crs: str = "",
+    cell_size: float | None = None,
+    blanking: float | None = None,
+    tension: float = 0.0,
+) -> tuple[Grid, Georeference]:
+    """By minimum curvature, with nodes on multiples of the cell size. `crs` is WKT; sizes are metres."""
+    if not 0 <= tension <= 1:
+        raise InputError(f"The tension is {tension:g}. Give a number from 0 to 1.")
+    known = np.isfinite(x) & np.isfinite(y) & np.isfinite(values)
+    x, y, values, ground = x[known], y[known], values[known], Ground.of(crs)
+    if x.size < 4:
+        raise InputError(f"Only {x.size} points have a position and a reading. Give at least four.")
+    x = x[0] + ground.wrapped(x - x[0]) if ground.geographic else x
+    scale = np.concatenate(ground.scale(np.array([x.mean()]), np.array([(y.min() + y.max()) / 2])))
+    points = np.c_[x - x.mean(), y - y.mean()] * scale
+    spreads = np.linalg.eigvalsh(points.T @ points)
+    if spreads[0] <= 1e-7 * spreads[1]:
+        raise InputError("The points lie along one line, which makes no grid. Use the profile algorithms.")
+    spacing = line_spacing(points)
+    if cell_size is None:
+        sizes = ROUND_SIZES * 10 ** np.floor(np.log10(spacing / 4))
+        cell_size = float(sizes[np.abs(np.log(4 * sizes / spacing)).argmin()])
+    require_positive(cell_size, "cell size")
+    blanking = max(spacing, 2 * cell_size) if blanking is None else blanking
+    require_positive(blanking, "blanking distance")
+    progress.inform(
+        f"The lines are about {spacing:.3g} m apart. Cells are {cell_size:g} m, and blank {blanking:.0f} m from any reading."
+    )
+    place = _frame(x, y, cell_size / scale, crs)
+    row, column = cell_position(place, x, y)
+    surface, empty = minimum_curvature(row, column, values, place.shape, tension), np.ones(place.shape, bool)
+    empty[np.rint(row).astype(np.intp), np.rint(column).astype(np.intp)] = False
+    surface[distance_transform_edt(empty) * cell_size > blanking] = np.nan
+    with progress.observed(progress.Recorder()):
+        return grid_geometry(place).with_values(
+            surface.astype(np.float32 if np.abs(values).max() < 1e5 else float)
+        ), place
+
+
+def _frame(x: Array, y: Array, steps: Array, crs: str) -> Georeference:
+    first, last = np.floor([x.min(), y.min()] / steps + 1e-6), np.ceil([x.max(), y.max()] / steps - 1e-6)
+    columns, rows = (last - first + 1).tolist()
+    if min(rows, columns) < 4:
+        raise InputError("The cells are too large for the survey: it is under four across. Give a smaller cell size.")
+    if rows * columns * BYTES_PER_CELL > memory.available_bytes():
+        raise InputError(
+            f"A grid of {columns:.0f} × {rows:.0f} cells needs about {rows * columns * BYTES_PER_CELL / 2**30:.3g} GB "
+            "to make, which is not free. Give a larger cell size, or remove points that lie far from the rest."
+        )
+    (dx, dy), west, north = steps.tolist(), float(first[0]) - 0.5, float(last[1]) + 0.5
+    return Georeference((int(rows), int(columns)), (west * dx, dx, 0, north * dy, 0, -dy), crs)

@@ -1,0 +1,52 @@
+"""What every format hands on: names, and records of text."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from .. import progress
+from ..errors import InputError
+
+MOST_COLUMNS = 1990
+"""A GeoPackage holds two thousand."""
+NAMED = 10
+
+Record = tuple[int, list[str]]
+"""The number of a line in the file, and one cell per column."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    names: list[str]
+    records: Callable[[Callable[[int], None]], Iterator[Record]]
+    """Reads from the start, and passes the number of each line that is cut short to its argument."""
+    files: list[str]
+    delimiter: str = ""
+    nulls: dict[int, str] = field(default_factory=dict)
+    texts: frozenset[int] = frozenset()
+    """Columns that are declared as text."""
+    marked: bool = False
+    """Whether the last two columns are the number and the kind of the Line or Tie header above."""
+
+
+def require_columns(count: int) -> None:
+    if count > MOST_COLUMNS:
+        raise InputError(f"The file declares {count:,} columns, and the limit is {MOST_COLUMNS:,}. Export fewer.")
+
+
+class Mentions:
+    """Counts lines that share a fault, and names the first few."""
+
+    def __init__(self) -> None:
+        self.count, self.first = 0, list[int]()
+
+    def __call__(self, number: int) -> None:
+        self.count += 1
+        if self.count <= NAMED:
+            self.first.append(number)
+
+    def warn(self, fault: str) -> None:
+        if self.count:
+            more = f" and {self.count - NAMED} more" if self.count > NAMED else ""
+            progress.warn(f"{fault}: line {', '.join(map(str, self.first))}{more} of the file.")

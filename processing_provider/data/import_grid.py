@@ -1,0 +1,53 @@
+"""Import a delivered grid."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+from .. import parameters
+from ..base import Algorithm
+from ..parameters import Parameter
+from ..run import Results, Run
+
+
+class ImportGrid(Algorithm):
+    identifier, title, section = "importgrid", "Import grid", "Data"
+    keywords = "geosoft,grd,oasis montaj,ers,gxf,surfer,netcdf"
+    manual = """
+        Turns a delivered grid into one that QGIS opens, with true values and nodata. Use it for Geosoft binary grids,
+        and for ERS, GXF, Surfer, netCDF and whatever else GDAL reads.
+
+        The CRS comes from the file or its sidecar unless you give one. A rotated grid stays rotated: nothing is
+        resampled.
+    """
+
+    def inputs(self) -> list[Parameter]:
+        return [
+            parameters.file(
+                "Grid file", "Grids (*.grd *.ers *.gxf *.nc *.tif);;All files (*)", "Keep its sidecars beside it."
+            ),
+            parameters.crs("Of the file's coordinates. Unset: the file's own, or its sidecar's."),
+            parameters.grid_output("Imported grid", text="The file's first band, as floating-point values."),
+        ]
+
+    def execute(self, run: Run) -> Results:
+        from ...algorithms import progress, threads
+        from ...algorithms.formats.grid_file import READ_CELLS, GridFile
+        from ...algorithms.formats.grid_writer import write_strips
+        from ...algorithms.formats.sidecars import beside, prj_crs
+        from .. import rasters, styles
+
+        path = run.value("File", "INPUT")
+        header = beside(path, Path(path).name + ".ers") if Path(path).is_file() else None
+        with GridFile(str(header or path), crs=rasters.wkt(run.value("Crs", "CRS"))).open() as reader:
+            run.input_files += reader.files
+            place = reader.georeference
+            place = replace(place, crs=place.crs or (prj_crs(path) if Path(path).is_file() else ""))
+            if not place.crs:
+                run.warn("The file does not say its CRS. Give one, or set it on the layer.")
+            runs = progress.steps(threads.blocks(place.shape[0], place.shape[1], 4 * READ_CELLS))
+            strips = ((1, rows.start, reader.read((rows, slice(0, place.shape[1])), quiet=True)) for rows in runs)
+            write_strips(rasters.output_file(run), strips, place, reader.dtype)
+        run.present("OUTPUT", Path(path).stem, styles.field_map)
+        return {}

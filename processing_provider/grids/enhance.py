@@ -1,0 +1,167 @@
+"""Reductions and enhancements of grids."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...algorithms.errors import InputError
+from ..parameters import Parameter, choice, number
+from ..run import Run
+from .base import GridFilter
+
+if TYPE_CHECKING:
+    from ...algorithms.spectral.kernels import Kernel
+    from ...algorithms.spectral.magnetic import Magnetisation
+    from ...algorithms.spectral.recipes import Recipe
+
+ACTIONS = ("remove", "keep")
+
+
+class MagneticFilter(GridFilter):
+    def options(self) -> list[Parameter]:
+        remanence = "Of the rocks' total magnetisation, where it is remanent. Unset: along the ambient field."
+        return [
+            number("INCLINATION", "Inclination (°)", "Of the ambient field, positive down.", required=True),
+            number("DECLINATION", "Declination (°)", "Clockwise from the map's north.", required=True),
+            number("MAGNETISATION_INCLINATION", "Inclination of magnetisation (°)", remanence, advanced=True),
+            number("MAGNETISATION_DECLINATION", "Declination of magnetisation (°)", remanence, advanced=True),
+        ]
+
+    def directions(self, run: Run) -> Magnetisation:
+        from ...algorithms.spectral.magnetic import Magnetisation
+
+        dip, azimuth = (run.optional_number(f"MAGNETISATION_{name}") for name in ("INCLINATION", "DECLINATION"))
+        if (dip is None) != (azimuth is None):
+            raise InputError("A remanent magnetisation needs its inclination and its declination. Give both.")
+        remanent = None if dip is None or azimuth is None else (dip, azimuth)
+        return Magnetisation(run.number("INCLINATION"), run.number("DECLINATION"), remanent)
+
+
+class ReduceToPole(MagneticFilter):
+    identifier, title, product = "reducetopole", "Reduce to the pole", "Reduced to the pole"
+    keywords = "rtp,low latitude,equator,remanence"
+    manual = """
+        Computes the total field as if the ambient field and the magnetisation were vertical. Use it to put anomalies
+        over their sources, before tilt, gradients or worms.
+
+        From 27° of inclination the filter is exact. Nearer the equator it is damped by the grid's own noise, so that
+        it draws no stripes; bodies that strike along the declination then stay too weak.
+    """
+
+    def recipe(self, run: Run) -> Recipe:
+        from ...algorithms.spectral.magnetic import pole_reduction
+
+        return pole_reduction(self.directions(run))
+
+
+class Pseudogravity(MagneticFilter):
+    identifier, title, product = "pseudogravity", "Pseudogravity", "Pseudogravity"
+    keywords = "poisson,vertical integral"
+    manual = """
+        Computes the gravity, in mGal, that the magnetic sources would have if density followed magnetisation. Use it
+        before worms, since its steepest slopes lie over contacts.
+
+        It lifts long wavelengths, which a survey holds least well, so read its slopes and not its level.
+    """
+
+    def options(self) -> list[Parameter]:
+        text = "Only scales the result."
+        return [
+            *super().options(),
+            number("RATIO", "Density per magnetisation (kg/m³ per A/m)", text, default=100, advanced=True),
+        ]
+
+    def recipe(self, run: Run) -> Recipe:
+        from ...algorithms.spectral.magnetic import pseudogravity
+
+        return pseudogravity(self.directions(run), run.number("RATIO"))
+
+
+class Tilt(GridFilter):
+    identifier, title, product = "tilt", "Tilt angle", "Tilt (degrees)"
+    keywords = "tdr,tilt derivative"
+    manual = """
+        Computes the angle, in degrees, of the gradient below the horizontal. Use it to see weak and strong sources
+        alike: it is positive over a source and near zero over its edge.
+
+        Reduce magnetic data to the pole, and denoise, first.
+    """
+
+    def recipe(self, run: Run) -> Recipe:
+        from ...algorithms.spectral.recipes import TILT
+
+        return TILT
+
+
+class AnalyticSignal(GridFilter):
+    identifier, title, product = "analyticsignal", "Analytic signal", "Analytic signal"
+    keywords = "total gradient"
+    manual = """
+        Computes the size of the total gradient, per metre. Use it to find magnetic sources where remanence or a low
+        latitude defeats reduction to the pole, since it depends little on either direction.
+    """
+
+    def recipe(self, run: Run) -> Recipe:
+        from ...algorithms.spectral.recipes import ANALYTIC_SIGNAL
+
+        return ANALYTIC_SIGNAL
+
+
+class HorizontalGradient(GridFilter):
+    identifier, title, product = "horizontalgradient", "Horizontal gradient", "Horizontal gradient"
+    keywords = "thd,total horizontal derivative"
+    manual = """
+        Computes the size of the horizontal gradient, per metre. Use it on gravity or pseudogravity, where its ridges
+        lie over steep contacts.
+    """
+
+    def recipe(self, run: Run) -> Recipe:
+        from ...algorithms.spectral.recipes import HORIZONTAL_GRADIENT
+
+        return HORIZONTAL_GRADIENT
+
+
+class BandPass(GridFilter):
+    identifier, title, product = "bandpass", "Band-pass filter", "Band-passed"
+    keywords = "butterworth,low-pass,high-pass,wavelength"
+    manual = """
+        Keeps the wavelengths between two limits, with a Butterworth filter. Use it to drop noise, the regional, or
+        both. Leave one limit unset for a low-pass or a high-pass filter.
+    """
+
+    def options(self) -> list[Parameter]:
+        return [
+            number("SHORTEST", "Shortest wavelength (m)", "Half the amplitude passes here. Unset: no limit."),
+            number("LONGEST", "Longest wavelength (m)", "Half passes here. Unset: no limit, and the regional stays."),
+            number("ORDER", "Order", "Higher cuts more sharply, and rings more.", default=8, advanced=True),
+        ]
+
+    def kernel(self, run: Run) -> Kernel:
+        from ...algorithms.spectral.kernels import band_pass
+
+        return band_pass(run.optional_number("SHORTEST"), run.optional_number("LONGEST"), run.number("ORDER"))
+
+
+class DirectionalFilter(GridFilter):
+    identifier, title, product = "directional", "Directional filter", "Filtered by strike"
+    keywords = "strike,decorrugate,stripes,dykes,microlevel"
+    manual = """
+        Removes or keeps the features that strike one way. Use it to suppress a dyke swarm, or, with a longest
+        wavelength of about four line spacings, the stripes along flight lines.
+
+        Geology of that strike goes too. The two actions add up to the input.
+    """
+
+    def options(self) -> list[Parameter]:
+        return [
+            number("STRIKE", "Strike (°)", "Of the features, clockwise from the map's north.", required=True),
+            number("WIDTH", "Half-width (°)", "Features this far off the strike are halved.", default=15),
+            choice("ACTION", "Action", ACTIONS, "What to do with the features of that strike."),
+            number("LONGEST", "Longest wavelength (m)", "Broader features do not count. Unset: no limit."),
+        ]
+
+    def kernel(self, run: Run) -> Kernel:
+        from ...algorithms.spectral.kernels import directional
+
+        keep = run.choice("ACTION", ACTIONS) == "keep"
+        return directional(run.number("STRIKE"), run.number("WIDTH"), keep, run.optional_number("LONGEST"))
