@@ -4,7 +4,7 @@ import sys
 
 from .measure import header
 
-EVERYTHING = ("accuracy", "grids", "lines", "wavelets", "edges", "dock", "terrain")
+EVERYTHING = ("accuracy", "grids", "lines", "wavelets", "edges", "dock", "terrain", "deliveries")
 
 if __name__ == "__main__":
     print(header())

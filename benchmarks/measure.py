@@ -31,16 +31,20 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
-def added_memory(work: Callable[[], object]) -> int:
-    """Bytes by which the process's resident size peaks above where it began."""
+def _status(name: str) -> int:
+    return 1024 * int(re.findall(rf"{name}:\s*(\d+)", Path("/proc/self/status").read_text())[0])
 
-    def status(name: str) -> int:
-        return 1024 * int(re.findall(rf"{name}:\s*(\d+)", Path("/proc/self/status").read_text())[0])
 
+def peak_memory(work: Callable[[], object]) -> int:
+    """Bytes at which the process's resident size peaks."""
     Path("/proc/self/clear_refs").write_text("5")
-    before = status("VmRSS")
     work()
-    return status("VmHWM") - before
+    return _status("VmHWM")
+
+
+def added_memory(work: Callable[[], object]) -> int:
+    before = _status("VmRSS")
+    return peak_memory(work) - before
 
 
 def row(label: str, measured: float, reference: float, target: str = "", unit: str = "s") -> None:

@@ -130,6 +130,8 @@ class Run(progress.Observer):
             return
         details = self.context.layerToLoadOnCompletionDetails(destination)
         if details.name in ("", name, self.label(name), Path(destination).stem):
+            # The temporary files of a model's earlier steps are all called OUTPUT.
+            title = title.removeprefix("OUTPUT: ")
             details.name, details.forceName = title, True
         if style:
             details.setPostProcessor(_Styler(style))

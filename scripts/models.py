@@ -76,7 +76,8 @@ def build(title: str, text: str, steps: list[Step]) -> QgsProcessingModelAlgorit
                 component.setPosition(QPointF(140, 50 + 55 * len(model.parameterComponents())))
                 model.addModelParameter(algorithm.parameterDefinition(parameter).clone(), component)
             child.addParameterSources(parameter, [Source.fromModelParameter(parameter)])
-        for parameter, value in fixed.items():
+        defaults = {p.name(): p.defaultValue() for p in algorithm.parameterDefinitions() if p.type() == "enum"}
+        for parameter, value in {**defaults, **fixed}.items():
             child.addParameterSources(parameter, [Source.fromStaticValue(value)])
         if previous:
             child.addParameterSources("INPUT", [Source.fromChildOutput(previous, "OUTPUT")])

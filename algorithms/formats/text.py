@@ -30,7 +30,7 @@ def detect_encoding(path: str | Path, quiet: bool = False) -> str:
         even, odd = head[::2].count(0), head[1::2].count(0)
         if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 50:
             return "utf-16-be" if even > odd else "utf-16-le"
-        if head.rstrip(b"\0").count(0) or head.startswith((b"PK\x03\x04", b"\x1f\x8b")):
+        if head.rstrip(b"\0").count(0) > 3 or head.startswith((b"PK\x03\x04", b"\x1f\x8b")):
             raise InputError(f"'{path}' is not text. Unpack it, or export the database or workbook as XYZ or CSV.")
         file.seek(0)
         decoder = codecs.getincrementaldecoder("utf-8")()
@@ -59,7 +59,7 @@ def text_lines(path: str | Path, encoding: str = "", quiet: bool = False) -> Ite
                         f"Line {number} is over a million characters long. Check that the file is a table."
                     )
                 if number % 4096 == 0 and not quiet:
-                    progress.advance(file.buffer.tell() / size)
+                    progress.advance(os.lseek(file.fileno(), 0, os.SEEK_CUR) / size)
                 line = line.strip(UNSEEN)
                 if line and not line.isspace():
                     yield number, line

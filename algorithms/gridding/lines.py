@@ -64,7 +64,8 @@ def grid_lines(
     blanking = max(spacing, 2 * cell_size) if blanking is None else blanking
     require_positive(blanking, "blanking distance")
     progress.inform(
-        f"The lines are about {spacing:.3g} m apart. Cells are {cell_size:g} m, and blank {blanking:.0f} m from any reading."
+        f"The lines are about {spacing:.3g} m apart. Cells are {cell_size:g} m, "
+        f"and blank {blanking:.0f} m from any reading."
     )
     place = _frame(x, y, cell_size / scale, crs)
     row, column = cell_position(place, x, y)

@@ -19,7 +19,7 @@ from .wavenumbers import Wavenumbers
 
 EXACT_FROM = 0.2
 """Directions that keep this share of their amplitude are restored exactly: all of them, from 27° of inclination."""
-LEAST_DAMPING = 3e-4
+LEAST_DAMPING = 1e-4
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,7 @@ class Column:
         forms = self.examples
         if self.declared_text or "text" in forms:
             self.kind = str
-            if 0 < self.texts < self.cells / 10 and len(forms) > 1:
+            if 0 < self.texts < self.cells / 2 and len(forms) > 1:
                 line, cell = forms["text"]
                 progress.warn(f"'{self.name}' is kept as text, because line {line} has '{cell}' among its numbers.")
             return

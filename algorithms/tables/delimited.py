@@ -22,7 +22,9 @@ MARKER = re.compile(r"\s*(line|tie|trend|test|base|random|special)[\s,;:]+([^\s,
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(COMMENT) and not line.lstrip().upper().startswith("#N/A")
+    return line.lstrip().startswith(COMMENT) and not line.lstrip().upper().startswith(
+        ("#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!")
+    )
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -85,12 +87,15 @@ def delimited_layout(path: str, encoding: str = "") -> Layout:
     delimiter, width = _delimiter([line for _, line in body][-SAMPLE // 5 :])
     if not width:
         raise InputError(f"'{path}' has no rows with two numbers in them. Choose a table of survey readings.")
-    rows = ((n, split(line, delimiter)) for n, line in body)
-    first = next(n for n, c in rows if len(c) == width and _numeric(c) >= 2 and not has_coordinates(c))
+    rows = [(n, split(line, delimiter)) for n, line in body]
+    named = next((n for n, cells in rows[:50] if has_coordinates(cells)), 0)
+    first = next((n for n, cells in rows if n > named and len(cells) == width and _numeric(cells) >= 2), rows[-1][0])
     header = _header([entry for entry in sample if entry[0] < first], delimiter, width)
     if header is None:
         progress.warn("The file has no header, so its first two columns are called X and Y.")
     start, names = header or (first - 1, ["X", "Y", *(f"Z{n}" for n in range(1, width - 1))])
+    used = max(_filled(split(line, delimiter)) for n, line in body if n >= first)
+    names = names[: max(_filled(names), used)]  # a delimiter at the end of each line makes no column
     require_columns(len(names))
     marked = any(MARKER.fullmatch(line) for n, line in sample if n < first)
 

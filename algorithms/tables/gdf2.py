@@ -62,7 +62,8 @@ def gdf2_layout(definition: Path, data: Path, encoding: str = "") -> Layout:
     columns, parts = [column for column, _ in kept], [part for _, part in kept]
     if len(columns) < 2 or 2 * len(columns) - 1 > data.stat().st_size:
         raise InputError(
-            f"'{definition.name}' promises {len(columns)} values a record, which '{data.name}' cannot hold. Get a fresh copy of both."
+            f"'{definition.name}' promises {len(columns)} values a record, which '{data.name}' cannot hold. "
+            "Get a fresh copy of both."
         )
     numeric = [i for i, column in enumerate(columns) if column.kind != "A"]
     shortest = parts[numeric[-1]].stop if numeric else 1

@@ -131,7 +131,8 @@ class Table:
             if column.kind is str:
                 line, cell = column.examples.get("text", (1, "text"))
                 raise InputError(
-                    f"Line {line} has '{cell}' in '{column.name}', which is no coordinate. Mend it, or choose another column."
+                    f"Line {line} has '{cell}' in '{column.name}', which is no coordinate. "
+                    "Mend it, or choose another column."
                 )
         return Coordinates(x, y, bool(candidates([names[x]], "longitude") and candidates([names[y]], "latitude")))
 

@@ -1,0 +1,44 @@
+"""Memory of the line importer, and gridding beside `gmt surface`."""
+
+from __future__ import annotations
+
+import subprocess
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from in_qgis import run, start
+
+from ..algorithms.gridding.lines import grid_lines
+from .measure import geology, peak_memory, row, seconds
+
+
+def _import(folder: Path, millions: int) -> float:
+    block = "".join(f"{500000 + n}.5 {{0}}.25 {n % 977}.125\n" for n in range(10_000))
+    with open(folder / "survey.xyz", "w") as file:
+        file.write("/ X Y MAG\n")
+        for line in range(100 * millions):
+            file.write(f"Line {line}\n{block.replace('{0}', str(7_000_000 + 100 * line))}")
+    work = partial(run, "importlines", INPUT=folder / "survey.xyz", CRS="EPSG:32753", OUTPUT=folder / "survey.gpkg")
+    return peak_memory(work) / 2**20
+
+
+def main() -> None:
+    start()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        one = _import(folder, 1)
+        row(
+            "`importlines` to a GeoPackage, peak memory: 10 million rows / 1 million",
+            _import(folder, 10),
+            one,
+            "≈ 1",
+            "MB",
+        )
+        values = geology(1001, noise=0)[::4].ravel()
+        x, y = (axis.ravel() for axis in np.meshgrid(50.0 * np.arange(1001), 200.0 * np.arange(251)))
+        np.savetxt(folder / "lines.xyz", np.c_[x, y, values])
+        command = ["gmt", "surface", "lines.xyz", "-R0/50000/0/50000", "-I50", "-Gg.nc"]
+        theirs = seconds(partial(subprocess.run, command, cwd=folder, check=True, capture_output=True), 1)
+        row("Gridding 1001² cells / `gmt surface`", seconds(partial(grid_lines, x, y, values, cell_size=50), 1), theirs)
