@@ -4,7 +4,7 @@ import sys
 
 from .measure import header
 
-EVERYTHING = ("accuracy", "grids", "lines", "wavelets", "edges", "dock", "terrain", "deliveries")
+EVERYTHING = ("accuracy", "grids", "lines", "wavelets", "edges", "dock", "terrain", "deliveries", "large")
 
 if __name__ == "__main__":
     print(header())

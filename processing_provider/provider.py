@@ -5,6 +5,7 @@ from pathlib import Path
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from . import budgets
 from .base import ICON
 from .data.demo import DemoSurvey
 from .data.grid_lines import GridLines
@@ -96,6 +97,14 @@ class PotfieldProvider(QgsProcessingProvider):
 
     def svgIconPath(self) -> str:
         return ICON
+
+    def load(self) -> bool:
+        budgets.add_settings(self)
+        self.refreshAlgorithms()
+        return True
+
+    def unload(self) -> None:
+        budgets.remove_settings()
 
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:

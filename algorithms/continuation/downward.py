@@ -61,7 +61,7 @@ class Continuation(Generic[AnyField]):
 
 
 def plan_continuation(problem: Problem, settings: Settings) -> Plan:
-    operator = _operator(problem, settings)
+    operator = choose_operator(problem, settings)
     trust = assess(problem, operator)
     progress.inform(f"Method: {operator.choice}. {trust.statement()}")
     for warning in trust.warnings(problem.distance):
@@ -86,7 +86,7 @@ def downward_continue(field: AnyField, distance: float, settings: Settings | Non
     return Continuation(result, plan)
 
 
-def _operator(problem: Problem, settings: Settings) -> Operator:
+def choose_operator(problem: Problem, settings: Settings) -> Operator:
     cutoff = 2 * np.pi / settings.cutoff_wavelength if settings.cutoff_wavelength else None
     if settings.method == "automatic":
         return automatic(problem)

@@ -18,7 +18,7 @@ def wiener(problem: Problem) -> Operator:
     denoised spectrum that sources below the target level can explain.
     """
     spectrum, sample = problem.spectrum, Transform(problem.sample())
-    share, deviation = denoised_share(sample)
+    share, deviation = denoised_share([sample], sample.spectrum)
     power = spectrum.power * np.interp(spectrum.wavenumber, sample.spectrum.wavenumber, share)
     model = fit_spectrum(replace(spectrum, power=power), problem.distance)
 

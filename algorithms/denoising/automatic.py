@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +10,10 @@ from scipy.ndimage import uniform_filter
 
 from .. import progress
 from ..field import AnyField, Array
-from ..spectral.model import SpectrumModel, fit_spectrum
+from ..spectral.model import fit_spectrum
+from ..spectral.radial import RadialSpectrum
 from ..spectral.transform import Transform
-from .bands import Band, FilterPair, bands, named_filters, over_data, shrink_bands, zero_phase_filters
+from .bands import Band, FilterPair, band_sample, bands, named_filters, shrink_bands, zero_phase_filters
 from .thresholds import median_deviation
 from .wavelet import WaveletOptions
 
@@ -50,20 +52,20 @@ def _filters(wavelet: str | None) -> FilterPair:
     return named_filters(wavelet) if wavelet else zero_phase_filters
 
 
-def noise_model(transform: Transform) -> SpectrumModel:
-    return fit_spectrum(transform.spectrum, SHALLOWEST_CELLS * max(transform.field.spacings))
+def choose_shrinkage(samples: Sequence[Transform], spectrum: RadialSpectrum, options: WaveletOptions) -> Shrinkage:
+    """Each band's noise is what the fitted spectrum predicts there, or its median energy if that is less.
 
-
-def choose_shrinkage(transform: Transform, options: WaveletOptions) -> Shrinkage:
-    """Each band's noise is what the fitted spectrum predicts there, or its median energy if that is less."""
-    model, wavenumbers = noise_model(transform), transform.wavenumbers
+    `samples` are the data, or parts of them that have one size; `spectrum` is that of the whole.
+    """
+    transform = samples[0]
+    model, wavenumbers = fit_spectrum(spectrum, SHALLOWEST_CELLS * max(transform.field.spacings)), transform.wavenumbers
     levels = options.levels_for(transform.field.values.shape, model, EXTRA_OCTAVES)
     rings = model.spectrum.wavenumber
     noise = np.interp(wavenumbers.radial, rings, model.noise(rings))
     thresholds, predicted, found = [], 0.0, 0.0
     for band in progress.steps(list(bands(transform, _filters(options.wavelet), levels))):
         response = band.response
-        sample = over_data(transform, transform.to_space(transform.coefficients * response)).astype(float)
+        sample = band_sample(samples, response).astype(float)
         expected = float(np.average(noise, weights=np.abs(response) ** 2 + 1e-30)) * band.white_gain**2
         total = float(np.mean(sample**2)) + 1e-300
         # A band of noise alone is measured directly, which follows noise that is smoother along one axis.

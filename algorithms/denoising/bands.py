@@ -6,7 +6,7 @@ level and any size, and holds one band in memory.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import product
@@ -88,12 +88,14 @@ def bands(transform: Transform, filters: FilterPair, levels: int) -> Iterator[Ba
         passed = [low for low, _ in halves]
 
 
-def over_data(transform: Transform, padded: Array) -> Array:
-    """A sample of the values that lie over readings, and not over gaps or padding."""
-    ndim = padded.ndim
-    stride = (slice(None, None, max(1, int((transform.count / MEDIAN_SAMPLES) ** (1 / ndim)))),) * ndim
-    sample = padded[transform.inside][stride]
-    return sample.ravel() if transform.gaps is None else sample[~transform.gaps[stride]]
+def band_sample(transforms: Sequence[Transform], response: Array) -> Array:
+    """Some of a band's coefficients that lie over readings, and not over gaps or padding."""
+    total, ndim, parts = sum(transform.count for transform in transforms), response.ndim, []
+    stride = (slice(None, None, max(1, int((total / MEDIAN_SAMPLES) ** (1 / ndim)))),) * ndim
+    for transform in transforms:
+        sample = transform.to_space(transform.coefficients * response)[transform.inside][stride]
+        parts.append(sample.flatten() if transform.gaps is None else sample[~transform.gaps[stride]])
+    return np.concatenate(parts)
 
 
 def shrink_bands(transform: Transform, filters: FilterPair, levels: int, rule: Callable[[Band, Array], Array]) -> Array:

@@ -7,15 +7,16 @@ direction of k. U is the likeliest field given the readings, their noise, and U'
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from .. import progress
-from ..choices import TENSOR_AXES, TENSOR_COMPONENTS
+from ..choices import TENSOR_AXES
 from ..field import Array
 from ..grid import Grid
 from ..solvers import conjugate_gradients
-from ..spectral.model import fit_spectrum
+from ..spectral.model import SpectrumModel, fit_spectrum
 from ..spectral.transform import Transform
 
 DIAGONAL = [0, 3, 5]
@@ -25,15 +26,23 @@ MOST_CONTRADICTION = 0.25
 
 
 class Tensor:
-    def __init__(self, transforms: Sequence[Transform[Grid]]) -> None:
+    def __init__(self, transforms: Sequence[Transform[Grid]], noise: Array | None = None) -> None:
         self._transforms, self._first = transforms, transforms[0]
-        models = [fit_spectrum(transform.spectrum) for transform in transforms]
-        size = max(model.spectrum.variance(model.spectrum.power) for model in models) ** 0.5 or 1.0
-        self.noise = np.maximum([model.noise_deviation for model in models], 1e-3 * size)
+        if noise is None:
+            size = max(model.spectrum.variance(model.spectrum.power) for model in self._models) ** 0.5 or 1.0
+            noise = np.maximum([model.noise_deviation for model in self._models], 1e-3 * size)
+        self.noise = noise
         self._weights = ((self.noise.min() / self.noise) ** 2).tolist()
-        rings = self._first.spectrum.wavenumber
-        self._clear = np.mean([model.signal_share(rings) for model in models], 0) > 0.8
-        self._clear[:2] = False  # the padding, not the data, decides the longest waves
+
+    @cached_property
+    def _models(self) -> list[SpectrumModel]:
+        return [fit_spectrum(transform.spectrum) for transform in self._transforms]
+
+    @cached_property
+    def _clear(self) -> Array:
+        clear = np.mean([model.signal_share(self._first.spectrum.wavenumber) for model in self._models], 0) > 0.8
+        clear[:2] = False  # the padding, not the data, decides the longest waves
+        return clear
 
     def _factors(self, axes: str) -> list[Array]:
         k = self._first.wavenumbers
@@ -80,11 +89,14 @@ class Tensor:
                 "Check which grid is which component, and their signs and units."
             )
 
-    def estimate(self, axes: str) -> list[Grid]:
-        progress.inform("Noise: " + ", ".join(f"{n} {s:.3g}" for n, s in zip(TENSOR_COMPONENTS, self.noise)) + ".")
+    def field_model(self, axes: str) -> SpectrumModel:
+        """Signal and noise in U."""
+        return fit_spectrum(self._first.spectrum_of(self._combine(self._factors(axes))[0]))
+
+    def estimate(self, axes: str, model: SpectrumModel) -> list[Grid]:
         first, factors = self._first, self._factors(axes)
         start, weight = self._combine(factors)
-        prior = self._prior(start, weight)
+        prior = self._prior(model, weight)
         known = [np.isfinite(transform.field.values) for transform in self._transforms]
 
         def pull(index: int, values: Array) -> Array:
@@ -113,11 +125,9 @@ class Tensor:
         waves = first.to_waves(start + change)
         return self._levelled([component(index, waves) for index in range(6)], known)
 
-    def _prior(self, field: Array, weight: Array) -> Array:
+    def _prior(self, model: SpectrumModel, weight: Array) -> Array:
         """Noise over signal in U, in the units of the weights."""
-        spectrum = self._first.spectrum_of(field)
-        model = fit_spectrum(spectrum)
-        rings = spectrum.wavenumber
+        rings = model.spectrum.wavenumber
         ratio = np.clip((model.noise(rings) + 1e-300) / (model.signal(rings) + 1e-300), 1e-8, 1e6)
         typical = 1 / np.mean(1 / weight, where=weight > 1e-12)
         return (typical * np.exp(np.interp(self._first.wavenumbers.radial, rings, np.log(ratio)))).astype(weight.dtype)

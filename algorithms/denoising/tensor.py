@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from .. import progress
 from ..choices import TENSOR_AXES, TENSOR_COMPONENTS, TENSOR_METHODS
@@ -10,7 +11,7 @@ from ..errors import InputError, require_choice
 from ..grid import Grid
 from ..spectral.transform import Transform
 from .joint import Tensor
-from .wavelet import WaveletOptions, wavelet_denoise
+from .wavelet import WaveletOptions, choose_threshold
 
 
 def denoise_tensor(
@@ -20,21 +21,44 @@ def denoise_tensor(
     options: WaveletOptions | None = None,
 ) -> list[Grid]:
     """XX, XY, XZ, YY, YZ and ZZ, from those six or the first five, in the same axes."""
-    require_choice(axes, TENSOR_AXES, "set of axes")
-    require_choice(method, TENSOR_METHODS, "method")
+    with progress.stage(0.0, 0.15):
+        transforms = transforms_of(components)
+    with progress.stage(0.15, 0.25):
+        clean = tensor_filter(transforms, axes, method, options or WaveletOptions())
+    with progress.stage(0.25, 1.0):
+        return clean(transforms)
+
+
+def transforms_of(components: Sequence[Grid]) -> list[Transform[Grid]]:
     if len(components) not in (5, 6) or len({(c.values.shape, c.spacings) for c in components}) > 1:
         raise InputError(f"Give five or six grids of one size and cell, in the order {', '.join(TENSOR_COMPONENTS)}.")
     transforms = []
     for index, component in enumerate(components):
-        with progress.stage(0.03 * index, 0.03 * (index + 1)):
+        with progress.stage(index / len(components), (index + 1) / len(components)):
             transforms.append(Transform(component))
-    tensor = Tensor(transforms)
+    return transforms
+
+
+def tensor_filter(
+    sample: Sequence[Transform[Grid]], axes: str, method: str, options: WaveletOptions, cells: int = 0
+) -> Callable[[Sequence[Transform[Grid]]], list[Grid]]:
+    """A filter whose parameters come from a sample of a survey that has `cells` readings, by default all of it."""
+    require_choice(axes, TENSOR_AXES, "set of axes")
+    require_choice(method, TENSOR_METHODS, "method")
+    tensor = Tensor(sample)
     tensor.check_axes(axes)
+    noise = tensor.noise
     if method == "joint":
-        with progress.stage(0.2, 1.0):
-            return tensor.estimate(axes)
-    results = []
-    for index, transform in enumerate(transforms):
-        with progress.stage(0.2 + 0.13 * index, 0.2 + 0.13 * (index + 1)):
-            results.append(wavelet_denoise(transform, options or WaveletOptions())[0])
-    return results if len(results) == 6 else [*results, results[0].with_values(-results[0].values - results[3].values)]
+        progress.inform("Noise: " + ", ".join(f"{n} {s:.3g}" for n, s in zip(TENSOR_COMPONENTS, noise)) + ".")
+        model = tensor.field_model(axes)
+        return lambda transforms: Tensor(transforms, noise).estimate(axes, model)
+    rules = [choose_threshold([t], replace(t.spectrum, count=cells or t.count), options) for t in sample]
+
+    def by_component(transforms: Sequence[Transform[Grid]]) -> list[Grid]:
+        results = []
+        for index, (rule, transform) in enumerate(zip(rules, transforms)):
+            with progress.stage(index / len(rules), (index + 1) / len(rules)):
+                results.append(rule.apply(transform))
+        return [*results, results[0].with_values(-results[0].values - results[3].values)][:6]
+
+    return by_component

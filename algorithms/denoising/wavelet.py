@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +14,9 @@ from ..continuation.trust import last_clear_wavenumber
 from ..errors import InputError, require_choice, require_positive
 from ..field import AnyField, Array
 from ..spectral.model import SpectrumModel, fit_spectrum
+from ..spectral.radial import RadialSpectrum
 from ..spectral.transform import Transform
-from .bands import bands, load_wavelet, named_filters, over_data, shrink_bands
+from .bands import Band, band_sample, bands, load_wavelet, named_filters, shrink_bands
 from .thresholds import median_deviation, shrink
 
 DEFAULT_WAVELET = "sym4"
@@ -46,31 +48,42 @@ class WaveletOptions:
         return self.levels
 
 
-def wavelet_denoise(transform: Transform[AnyField], options: WaveletOptions) -> tuple[AnyField, float]:
-    """The denoised field, and the deviation of the noise, which is taken to be white."""
+@dataclass(frozen=True)
+class Thresholding:
+    """The universal threshold, for noise that is taken to be white."""
+
+    wavelet: str
+    levels: int
+    rule: str
+    shifts: int
+    threshold: float
+    noise: float
+
+    def apply(self, transform: Transform[AnyField]) -> AnyField:
+        if self.shifts < 2 ** (self.levels * len(transform.shape)):
+            periodic = transform.to_space(transform.coefficients)
+            return transform.restore(
+                cycle_spin(periodic, self.wavelet, self.levels, self.threshold, self.rule, self.shifts)
+            )
+
+        def rule(band: Band, coefficients: Array) -> Array:
+            return shrink(coefficients, self.threshold * band.white_gain, self.rule)
+
+        return transform.restore(shrink_bands(transform, named_filters(self.wavelet), self.levels, rule))
+
+
+def choose_threshold(samples: Sequence[Transform], spectrum: RadialSpectrum, options: WaveletOptions) -> Thresholding:
+    """`samples` are the data, or parts of them that have one size; `spectrum` is that of the whole."""
     name = options.wavelet or DEFAULT_WAVELET
-    filters, levels = (
-        named_filters(name),
-        options.levels_for(transform.field.values.shape, fit_spectrum(transform.spectrum)),
-    )
-    finest = next(bands(transform, filters, 1))
-    detail = transform.to_space(transform.coefficients * finest.response)
-    deviation = median_deviation(over_data(transform, detail)) / finest.white_gain
-    threshold = deviation * float(np.sqrt(2 * np.log(transform.count)))
-    every = 2 ** (levels * detail.ndim)
+    levels = options.levels_for(samples[0].field.values.shape, fit_spectrum(spectrum))
+    finest = next(bands(samples[0], named_filters(name), 1))
+    deviation = median_deviation(band_sample(samples, finest.response)) / finest.white_gain
+    threshold, every = deviation * float(np.sqrt(2 * np.log(spectrum.count))), 2 ** (levels * spectrum.ndim)
     shifts = min(options.shifts or every, every)
     progress.inform(
         f"Wavelet {name}, {levels} levels, {options.threshold} threshold of {threshold:.3g}, {shifts} shifts."
     )
-    if shifts == every:
-        padded = shrink_bands(
-            transform, filters, levels, lambda b, w: shrink(w, threshold * b.white_gain, options.threshold)
-        )
-    else:
-        padded = cycle_spin(
-            transform.to_space(transform.coefficients), name, levels, threshold, options.threshold, shifts
-        )
-    return transform.restore(padded), deviation
+    return Thresholding(name, levels, options.threshold, shifts, threshold, deviation)
 
 
 def cycle_spin(periodic: Array, name: str, levels: int, threshold: float, rule: str, shifts: int) -> Array:

@@ -2,27 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from ..field import AnyField, Array
+from ..field import Array
 from ..spectral.kernels import Kernel
+from ..spectral.radial import RadialSpectrum
 from ..spectral.transform import Transform
-from .wavelet import WaveletOptions, wavelet_denoise
+from .wavelet import WaveletOptions, choose_threshold
 
 
-def denoised_share(transform: Transform, options: WaveletOptions | None = None) -> tuple[Array, float]:
-    """The share of each ring's power that survives wavelet denoising, and the noise's deviation."""
-    pilot, deviation = wavelet_denoise(transform, options or WaveletOptions())
-    return Transform(pilot).spectrum.power / (transform.spectrum.power + 1e-300), deviation
+def denoised_share(
+    samples: Sequence[Transform], spectrum: RadialSpectrum, options: WaveletOptions | None = None
+) -> tuple[Array, float]:
+    """The share of the power in each ring of `spectrum` that survives wavelet denoising, and the noise's deviation."""
+    pilot = choose_threshold(samples, spectrum, options or WaveletOptions())
+    kept, whole = (
+        np.sum([transform.count * transform.spectrum.power for transform in transforms], 0)
+        for transforms in ((Transform(pilot.apply(sample)) for sample in samples), samples)
+    )
+    return np.interp(spectrum.wavenumber, samples[0].spectrum.wavenumber, kept / (whole + 1e-300)), pilot.noise
 
 
-def wiener_kernel(transform: Transform, share: Array, deviation: float) -> Kernel:
-    """P / (P + σ²)."""
-    wavenumber, signal = transform.spectrum.wavenumber, share * transform.spectrum.power
+def wiener_kernel(
+    samples: Sequence[Transform], spectrum: RadialSpectrum, options: WaveletOptions
+) -> tuple[Kernel, float]:
+    """P / (P + σ²), and σ."""
+    share, deviation = denoised_share(samples, spectrum, options)
+    wavenumber, signal = spectrum.wavenumber, share * spectrum.power
     gain = (signal + 1e-300) / (signal + deviation**2 + 1e-300)
-    return Kernel(lambda k: np.interp(k.radial, wavenumber, gain), trend_gain=1.0)
-
-
-def wiener_denoise(transform: Transform[AnyField], options: WaveletOptions) -> tuple[AnyField, float]:
-    share, deviation = denoised_share(transform, options)
-    return transform.apply(wiener_kernel(transform, share, deviation)), deviation
+    return Kernel(lambda k: np.interp(k.radial, wavenumber, gain), trend_gain=1.0), deviation

@@ -9,7 +9,7 @@ import numpy as np
 from .. import threads
 from ..field import Array
 
-MOST_BLOCKS = 2048
+MOST_BLOCKS = 1024
 MOST_MISSING = 0.08
 
 
@@ -20,7 +20,7 @@ class Coverage:
         self.shape, self._side, self._sums = shape, -(-max(shape) // MOST_BLOCKS), None
         if gaps is not None:
             side, counts = self._side, []
-            for block in threads.blocks(-(-shape[0] // side), side * shape[1], 2**22):
+            for block in threads.blocks(-(-shape[0] // side), side * shape[1], 2**20):
                 mask = gaps(slice(side * block.start, min(side * block.stop, shape[0])))
                 by_row = np.add.reduceat(mask, np.arange(0, len(mask), side), 0, np.int32)
                 counts.append(np.add.reduceat(by_row, np.arange(0, shape[1], side), 1))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -80,14 +81,33 @@ def worms(grid: Grid, heights: Sequence[float] | None = None) -> Iterator[Worms]
     yield from Tracer(grid.spacings, fit_spectrum(transform.spectrum), coverage).trace(heights, gradients)
 
 
+def _strip_points(rows: Sequence[Rows], spacings: tuple[float, ...], weakest: float, strip: slice) -> Array:
+    parts = [read(slice(strip.start, strip.stop + 2 * HALO)) for read in rows]
+
+    def find(block: slice) -> Array:
+        down, across = (part[block.start : block.stop + 2 * HALO] for part in parts)
+        return crest_points(down, across, strip.start + HALO + block.start, spacings, weakest)
+
+    width = parts[0].shape[1]
+    return np.concatenate(
+        threads.each(find, threads.blocks(strip.stop - strip.start, width, max(threads.BLOCK_CELLS, 16 * width)))
+    )
+
+
 class Tracer:
     """Works down a grid in strips, so that it holds only the lines that are not finished."""
 
     def __init__(
-        self, spacings: tuple[float, ...], model: SpectrumModel, coverage: Coverage, strip_cells: int = STRIP_CELLS
+        self,
+        spacings: tuple[float, ...],
+        model: SpectrumModel,
+        coverage: Coverage,
+        strip_cells: int = STRIP_CELLS,
+        spread: Callable[[Callable[[slice], Array], Sequence[slice]], Iterable[Array]] = map,
     ) -> None:
-        self.spacings, self.model, self.coverage, self.strip_cells = spacings, model, coverage, strip_cells
-        self._branches = 0
+        """`spread` maps a function over strips, perhaps on other machines."""
+        self.spacings, self.model, self.coverage = spacings, model, coverage
+        self._strip_cells, self._spread, self._branches = strip_cells, spread, 0
 
     def trace(self, heights: Sequence[float], gradients: Callable[[float], Sequence[Rows]]) -> Iterator[Worms]:
         above: _Landmarks | None = None
@@ -95,10 +115,11 @@ class Tracer:
             marks = []
             with progress.stage(0.1 + 0.9 * index / len(heights), 0.1 + 0.9 * (index + 0.5) / len(heights)):
                 rows = gradients(height)
-            for points, starts, ring in self._lines(self._strips(rows, height), height):
-                batch, mark = self._batch(points, starts, ring, height, above)
-                marks.append(mark)
-                yield batch
+            with progress.stage(0.1 + 0.9 * (index + 0.5) / len(heights), 0.1 + 0.9 * (index + 1) / len(heights)):
+                for points, starts, ring in self._lines(self._strips(rows, height), height):
+                    batch, mark = self._batch(points, starts, ring, height, above)
+                    marks.append(mark)
+                    yield batch
             del rows
             if marks and index + 1 < len(heights):
                 above = _Landmarks(height, np.concatenate(marks))
@@ -110,18 +131,11 @@ class Tracer:
         typical = np.sqrt(spectrum.variance(spectrum.power * k**2 * np.exp(-2 * k * height)))
         weakest = float(max(3 * noise_by_height(self.model, level, 1)[0], 0.03 * typical, 1e-18))
         margin = 2 + height / 2 / np.array(self.spacings)
-        for strip in threads.blocks(length - 2 * HALO, width, self.strip_cells):
+        strips = threads.blocks(length - 2 * HALO, width, max(self._strip_cells, 4 * HALO * width))
+        for strip, points in zip(strips, self._spread(partial(_strip_points, rows, self.spacings, weakest), strips)):
             progress.check_cancelled()
-            parts = [read(slice(strip.start, strip.stop + 2 * HALO)) for read in rows]
-
-            def find(block: slice, parts: list[Array] = parts, top: int = strip.start + HALO) -> Array:
-                down, across = (part[block.start : block.stop + 2 * HALO] for part in parts)
-                points = crest_points(down, across, top + block.start, self.spacings, weakest)
-                return points.compress(self.coverage.surrounds(points["row"], points["column"], margin))
-
-            found = threads.each(find, threads.blocks(strip.stop - strip.start, width))
-            last = strip.stop == length - 2 * HALO
-            yield np.concatenate(found), length * width if last else (strip.stop + HALO - 1) * width
+            points = points.compress(self.coverage.surrounds(points["row"], points["column"], margin))
+            yield points, length * width if strip is strips[-1] else (strip.stop + HALO - 1) * width
 
     def _lines(self, strips: Iterable[tuple[Array, int]], height: float) -> Iterator[tuple[Array, Array, Array]]:
         noise = noise_by_height(self.model, np.array([height]), 3)[0]

@@ -1,31 +1,23 @@
-"""Read several grids that must cover the same cells."""
+"""Check that several grids cover the same cells."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..errors import InputError
-from ..grid import Grid
-from .grid_file import GridFile
 from .ground import map_position
 from .raster import Georeference, backend
 
 CELL_TOLERANCE = 0.01
 
 
-def read_aligned(files: dict[str, GridFile], copies: float) -> tuple[list[Grid], Georeference]:
-    """The grids and their common place, unless `copies` of one would not fit in memory."""
-    places = {}
-    for name, file in files.items():
-        with file.open() as reader:
-            places[name] = reader.georeference
+def require_aligned(places: dict[str, Georeference]) -> None:
     first, *others = places
     for name in others:
         if difference := _difference(places[name], places[first]):
             raise InputError(
                 f"{name} does not line up with {first}: {difference}. Warp them onto the same cells first."
             )
-    return [file.read(copies)[0] for file in files.values()], places[first]
 
 
 def _difference(place: Georeference, model: Georeference) -> str:

@@ -12,13 +12,13 @@ from .. import progress, threads
 from ..errors import InputError
 from ..field import Array
 from ..grid import Grid
-from .raster import Georeference, backend
+from .raster import Georeference, backend, backends
 from .staging import staged
 
 PREFERRED_DRIVERS = {"": "GTiff", "tif": "GTiff", "tiff": "GTiff", "grd": "GS7BG", "nc": "netCDF", "img": "HFA"}
 PORTABLE_NODATA = -1e32
 """For formats other than GeoTIFF, many of which cannot hold NaN."""
-WRITE_CELLS = 2**20
+WRITE_CELLS, TILED_CELLS = 2**20, 2**25
 
 Strip = tuple[int, int, Array]
 """Band number, first row and values."""
@@ -31,7 +31,8 @@ def write_grid(path: str, grid: Grid, place: Georeference) -> None:
 
 
 def write_bands(path: str, bands: Sequence[Array], place: Georeference, names: tuple[str, ...] = ("",)) -> None:
-    pieces = [(number, rows) for number in range(len(bands)) for rows in threads.blocks(*place.shape, WRITE_CELLS)]
+    runs = threads.blocks(place.shape[0], 1, max(WRITE_CELLS // place.shape[1] // 256, 1) * 256)
+    pieces = [(number, rows) for number in range(len(bands)) for rows in runs]
     strips = ((number + 1, rows.start, bands[number][rows]) for number, rows in progress.steps(pieces))
     write_strips(path, strips, place, bands[0].dtype, names)
 
@@ -45,13 +46,20 @@ def driver_for(path: str) -> str:
 
 
 def write_strips(
-    path: str, strips: Iterable[Strip], place: Georeference, dtype: np.dtype, names: tuple[str, ...] = ("",)
+    path: str,
+    strips: Iterable[Strip],
+    place: Georeference,
+    dtype: np.dtype,
+    names: tuple[str, ...] = ("",),
+    tiled: bool = False,
 ) -> None:
-    library, driver = backend(path), driver_for(path)
+    """A GeoTIFF is `tiled` if asked or large, and a BigTIFF from 2 GB."""
+    tiled = tiled or place.shape[0] * place.shape[1] > TILED_CELLS
+    library, driver = next(backends(path, tiled)), driver_for(path)
     direct = driver == "GTiff"
     geotiff, nodata = (path, np.nan) if direct else (f"{path}.draft.tif", float(dtype.type(PORTABLE_NODATA)))
     try:
-        with library.create_geotiff(geotiff, place, dtype, names, nodata, _layout(place)) as target:
+        with library.create_geotiff(geotiff, place, dtype, names, nodata, _layout(tiled)) as target:
             for band, row, values in strips:
                 target.write(band, row, values if direct else np.where(np.isnan(values), dtype.type(nodata), values))
         if not direct:
@@ -64,8 +72,9 @@ def write_strips(
         raise InputError(f"'{Path(path).name}' could not be written ({error}). {cure}.") from error
 
 
-def _layout(place: Georeference) -> dict[str, str]:
-    return {"INTERLEAVE": "BAND", "BIGTIFF": "IF_SAFER", "BLOCKYSIZE": "16"}
+def _layout(tiled: bool) -> dict[str, str]:
+    blocks = {"TILED": "YES"} if tiled else {"BLOCKYSIZE": "16"}
+    return {"INTERLEAVE": "BAND", "BIGTIFF": "IF_SAFER", **blocks}
 
 
 def _verify(path: str, place: Georeference, bands: int) -> None:

@@ -75,11 +75,14 @@ class Backend(Protocol):
     def to_degrees(self, crs: str, x: list[float], y: list[float]) -> tuple[list[float], list[float]]: ...
 
 
-def backends(path: str = "") -> Iterator[Backend]:
-    """The libraries that are installed, best first."""
+def backends(path: str = "", tiled: bool = False) -> Iterator[Backend]:
+    """The libraries that are installed, best first.
+
+    A rasterio wheel has its own GDAL, which cannot see this process's memory files; and rasterio cannot flush tiles.
+    """
     names = ["rasterio_backend", "gdal_backend"]
-    if "/vsimem/" in path or path.startswith("MEM:"):
-        names.reverse()  # a rasterio wheel has its own GDAL, which cannot see this process's memory files
+    if "/vsimem/" in path or path.startswith("MEM:") or tiled:
+        names.reverse()
     found = False
     for name in names:
         try:

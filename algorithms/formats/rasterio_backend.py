@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ from rasterio.windows import Window as Slices
 from ..field import Array
 from .raster import Band, Georeference, Window
 
+TILE, TILE_CACHE_BYTES = 256, 2**24
 COLOURS = (ColorInterp.red, ColorInterp.green, ColorInterp.blue, ColorInterp.alpha, ColorInterp.palette)
 
 
@@ -35,6 +36,8 @@ def _failures() -> Iterator[None]:
 class _Dataset:
     def __init__(self, dataset: Any) -> None:
         self._dataset = dataset
+        self.witnesses: list[tuple[int, int, Array]] = []
+        """Band, row and some values of rows that were written, at least one in every tile."""
         crs = dataset.crs.to_wkt() if dataset.crs else ""
         self.georeference = Georeference(dataset.shape, dataset.transform.to_gdal(), crs)
         self.subdatasets, self.files = list(dataset.subdatasets), list(dataset.files)
@@ -60,6 +63,8 @@ class _Dataset:
 
     def write(self, band: int, row: int, values: Array) -> None:
         self._dataset.write(values[None], [band], window=Slices(0, row, values.shape[1], len(values)))
+        rows = {0, *range(-row % TILE, len(values), TILE)}
+        self.witnesses += [(band, row + n, values[n, ::TILE].copy()) for n in rows]
 
 
 def _open(path: str, *arguments: Any, **options: Any) -> Any:
@@ -88,10 +93,24 @@ def create_geotiff(
             "transform": rasterio.Affine.from_gdal(*place.transform),
             "crs": CRS.from_wkt(place.crs) if place.crs else None,
         }
-        with _open(path, "w", driver="GTiff", **profile, **options) as dataset:
+        # Tiles wait in GDAL's cache, which is by default a twentieth of the machine's memory.
+        cache = rasterio.Env(GDAL_CACHEMAX=TILE_CACHE_BYTES) if "TILED" in options else nullcontext()
+        with cache, _open(path, "w", driver="GTiff", **profile, **options) as dataset:
             if any(names):
                 dataset.descriptions = names
-            yield _Dataset(dataset)
+            target = _Dataset(dataset)
+            yield target
+        if "TILED" in options:
+            _require_written(path, target.witnesses)
+
+
+def _require_written(path: str, witnesses: list[tuple[int, int, Array]]) -> None:
+    """rasterio says nothing when a cached tile cannot be written, and the tile then reads as nodata."""
+    with rasterio.Env(GDAL_CACHEMAX=TILE_CACHE_BYTES), _open(path) as dataset:
+        for band, row, values in witnesses:
+            found = dataset.read(band, window=Slices(0, row, dataset.width, 1))[0, ::TILE]
+            if not np.array_equal(found, values.astype(found.dtype), equal_nan=True):
+                raise OSError("some tiles were not stored")
 
 
 def translate(source: str, path: str, driver: str) -> None:

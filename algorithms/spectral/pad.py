@@ -19,7 +19,9 @@ LINE_ORDER, LINE_DEPTH = 20, 640
 """Length of the prediction filter, and how many samples from the border it learns from."""
 POOLED_WAVENUMBERS = 3
 LONGEST_PREDICTION = 512
-DAMPING = 1e-7
+COLUMNS_AT_ONCE = 1024
+GRID_DAMPING, DAMPING = 5e-5, 1e-7
+"""With less on a grid, the prediction from a filled gap would hang on the fill's last digits."""
 
 
 def padded_length(length: int, reach: float, ndim: int) -> int:
@@ -30,49 +32,57 @@ def padded_length(length: int, reach: float, ndim: int) -> int:
     return fft.next_fast_len(length + 2 * int(margin), real=True)
 
 
-def pad(padded: Array, shape: tuple[int, ...]) -> None:
-    """Fill the rest of `padded`, whose leading corner of this shape holds the data."""
-    if len(shape) == 1:
-        data, length = padded[: shape[0]], padded.size - shape[0]
-        padded[shape[0] :] = _along_line(data, length) + _along_line(data[::-1], length)[::-1]
-        return
-    rows, columns = shape
-    for lines, count, periodic in ((padded[:rows].T, columns, False), (padded, rows, True)):
-        data, rest = lines[:count], lines[count:]
-        bridge(rest, *outward(data[:GRID_DEPTH], data[-GRID_DEPTH:], len(rest), periodic))
+def pad_line(padded: Array, size: int) -> None:
+    """Fill the rest of `padded`, whose first `size` samples hold the data."""
+    data, length = padded[:size], padded.size - size
+    padded[size:] = _along_line(data, length) + _along_line(data[::-1], length)[::-1]
 
 
-def bridge(rest: Array, after: Array, before: Array) -> None:
+def side_pads(left: Array, right: Array, room: int) -> list[Array]:
+    """From a grid's outer columns, those that follow its right side and precede its left, nearest first."""
+
+    def extend(strip: Array) -> Array:
+        waves = _by_wavenumber(fft.dct(np.ascontiguousarray(strip.T)), min(room, LONGEST_PREDICTION))
+        return fft.idct(waves, overwrite_x=True).T
+
+    return threads.each(extend, [right, left[:, ::-1]])
+
+
+def row_spectra(values: Array, after: Array, before: Array, length: int) -> Array:
+    """The transforms of some rows, with their `side_pads`."""
+    padded = np.empty((len(values), length), values.dtype)
+    padded[:, : values.shape[1]] = values
+    _bridge(padded[:, values.shape[1] :].T, after.T, before.T)
+    return fft.rfft(padded)
+
+
+def pad_columns(waves: Array, rows: int) -> None:
+    """Fill the rest of `waves`, whose first `rows` rows are `row_spectra`, or some columns of them."""
+    data, rest = waves[:rows], waves[rows:]
+    length = min(len(rest), LONGEST_PREDICTION)
+    strips = [data[-GRID_DEPTH:], data[:GRID_DEPTH][::-1]]
+    _bridge(rest, *threads.each(lambda strip: _by_wavenumber(strip, length), strips))
+
+
+def _bridge(rest: Array, after: Array, before: Array) -> None:
     """Lay the predictions from both ends into the padding, which leads from the end round to the start."""
     rest[len(after) :] = 0
     rest[: len(after)] = after
     rest[len(rest) - len(before) :] += before[::-1]
 
 
-def outward(head: Array, tail: Array, room: int, periodic: bool) -> list[Array]:
-    """The rows that follow `tail` and those that precede `head`, nearest first, fading to zero.
-
-    `periodic` says whether the rows are already padded.
-    """
-    length = min(room, LONGEST_PREDICTION)
-
-    def extend(strip: Array) -> Array:
-        if periodic:
-            return fft.irfft(_by_wavenumber(fft.rfft(strip), length), strip.shape[1])
-        return fft.idct(_by_wavenumber(fft.dct(np.ascontiguousarray(strip)), length))
-
-    return threads.each(extend, [tail, head[::-1]])
-
-
 def _by_wavenumber(waves: Array, length: int) -> Array:
     def pool(reflection: Array) -> Array:
         return uniform_filter1d(reflection.real, POOLED_WAVENUMBERS, mode="mirror")
 
-    order = max(2, min(GRID_ORDER, len(waves) // 3))
-    filters = burg(waves / (np.abs(waves).max() or 1), order, DAMPING, pool)[0].real
-    parts = waves.view(waves.real.dtype)
-    future = predict_columns(parts, filters.repeat(parts.shape[1] // waves.shape[1], 1), length)
-    return np.multiply(future, _fade(length)[:, None], dtype=parts.dtype).view(waves.dtype)
+    order, future = max(2, min(GRID_ORDER, len(waves) // 3)), np.zeros((length, waves.shape[1]), waves.dtype)
+    for block in threads.blocks(waves.shape[1], 1, COLUMNS_AT_ONCE):
+        part = np.ascontiguousarray(waves[:, block])
+        filters = burg(part / (np.abs(part).max() or 1), order, GRID_DAMPING, pool)[0].real
+        reals = part.view(part.real.dtype)
+        predicted = predict_columns(reals, filters.repeat(reals.shape[1] // part.shape[1], 1), length)
+        np.multiply(predicted, _fade(length)[:, None], out=future[:, block].view(reals.dtype), casting="same_kind")
+    return future
 
 
 def _along_line(data: Array, length: int) -> Array:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from .. import threads
 from ..field import Array
 from .wavenumbers import Wavenumbers
 
@@ -48,37 +47,36 @@ def sampled_columns(total: int, ndim: int) -> tuple[Array, Array]:
     return (edges[:-1] + edges[1:] - 1) // 2, np.diff(edges).astype(float)
 
 
-def radial_spectrum(
-    coefficients: Callable[[Array], Array],
-    wavenumbers: Wavenumbers,
-    spacings: tuple[float, ...],
-    shape: tuple[int, ...],
-    count: int,
-) -> RadialSpectrum:
-    """Average the columns that `coefficients` returns, for data of this shape with `count` samples."""
-    finest = 2 * np.pi / max(n * step for n, step in zip(shape, spacings))
-    columns, weights = sampled_columns(wavenumbers.axes[-1].size, len(shape))
-    weights[0] /= 2  # every other column also stands for its mirror image
-    highest = np.pi * np.linalg.norm(1 / np.array(spacings))
-    rings = int(np.log1p(RING_GROWTH * highest / finest) / RING_GROWTH) + 2
+class Rings:
+    """Rings of wavenumber for data of this shape, whose sums can be gathered from any split of the columns."""
 
-    def add_up(block: slice) -> Array:
-        radial = wavenumbers.columns(columns[block]).radial
-        ring = (np.log1p(radial * float(RING_GROWTH / finest)) / RING_GROWTH + 0.5).astype(np.intp).ravel()
-        weight = np.broadcast_to(weights[block], radial.shape).ravel()
-        power = np.square(np.abs(coefficients(columns[block])), dtype=float).ravel()
+    def __init__(self, wavenumbers: Wavenumbers, spacings: tuple[float, ...], shape: tuple[int, ...]) -> None:
+        self._wavenumbers, self._spacings = wavenumbers, spacings
+        self._finest = 2 * np.pi / max(n * step for n, step in zip(shape, spacings))
+        self.columns, self._weights = sampled_columns(wavenumbers.axes[-1].size, len(shape))
+        self._weights[0] /= 2  # every other column also stands for its mirror image
+        highest = np.pi * np.linalg.norm(1 / np.array(spacings))
+        self._count = int(np.log1p(RING_GROWTH * highest / self._finest) / RING_GROWTH) + 2
+
+    def sums(self, chosen: slice, coefficients: Array) -> Array:
+        """Of the coefficients in `columns[chosen]`."""
+        radial = self._wavenumbers.columns(self.columns[chosen]).radial
+        ring = (np.log1p(radial * float(RING_GROWTH / self._finest)) / RING_GROWTH + 0.5).astype(np.intp).ravel()
+        weight = np.broadcast_to(self._weights[chosen], radial.shape).ravel()
+        power = np.square(np.abs(coefficients), dtype=float).ravel()
         return np.array(
-            [np.bincount(ring, terms, rings) for terms in (weight, weight * radial.ravel(), weight * power)]
+            [np.bincount(ring, terms, self._count) for terms in (weight, weight * radial.ravel(), weight * power)]
         )
 
-    height = wavenumbers.axes[0].size if len(shape) > 1 else 1
-    size, radius, power = np.sum(threads.each(add_up, threads.blocks(columns.size, height)), 0)
-    used = np.flatnonzero(size[1:]) + 1
-    return RadialSpectrum(
-        radius[used] / size[used],
-        power[used] / size[used] / count,
-        size[used] / size.sum(),
-        count,
-        np.pi / max(spacings),
-        len(shape),
-    )
+    def spectrum(self, sums: Iterable[Array], count: int) -> RadialSpectrum:
+        """For data with `count` samples."""
+        size, radius, power = np.sum(list(sums), 0)
+        used = np.flatnonzero(size[1:]) + 1
+        return RadialSpectrum(
+            radius[used] / size[used],
+            power[used] / size[used] / count,
+            size[used] / size.sum(),
+            count,
+            np.pi / max(self._spacings),
+            len(self._spacings),
+        )

@@ -21,6 +21,8 @@ class Recipe:
     combine: Callable[..., Array] = np.asarray
     """Makes the result from those of the kernels, cell by cell."""
     reach: float = 0.0
+    count: int = 1
+    """Of the kernels."""
 
     @classmethod
     def of(cls, kernel: Kernel) -> Recipe:
@@ -38,7 +40,7 @@ def applied(field: AnyField, recipe: Recipe) -> AnyField:
 
 
 def _gradients(directions: str, combine: Callable[..., Array]) -> Recipe:
-    return Recipe(lambda _: [derivative(direction) for direction in directions], combine)
+    return Recipe(lambda _: [derivative(direction) for direction in directions], combine, count=len(directions))
 
 
 HORIZONTAL_GRADIENT = _gradients("xy", np.hypot)

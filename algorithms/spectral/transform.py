@@ -10,42 +10,58 @@ from scipy import fft
 
 from .. import progress, threads
 from ..errors import InputError
-from ..field import AnyField, Array, require_size
+from ..field import AnyField, Array, Field, require_size
 from .fill import fill_gaps
 from .kernels import Kernel
 from .krige import krige_gaps
-from .pad import pad, padded_length
-from .radial import RadialSpectrum, radial_spectrum
+from .pad import GRID_DEPTH, pad_columns, pad_line, padded_length, row_spectra, side_pads
+from .radial import RadialSpectrum, Rings
 from .trend import Trend, fit_trend, sample_strides
 from .wavenumbers import Wavenumbers
 
 
-def extend(field: AnyField, shape: tuple[int, ...]) -> tuple[Array, Trend, Array | None]:
-    """The field less its trend, gaps filled, padded to a periodic array; the trend; and the gaps."""
-    values = field.values
-    known = np.isfinite(values)
-    count = np.count_nonzero(known)
+def _survey(values: Array) -> tuple[Trend, Array | None]:
+    """The trend and the gaps."""
+    blocks = threads.blocks(len(values), values[0].size, 4 * threads.BLOCK_CELLS) if values.size else []
+    count = sum(threads.each(lambda rows: int(np.count_nonzero(np.isfinite(values[rows]))), blocks))
     require_size(values.shape, count)
-    gaps = None if count == values.size else np.logical_not(known, out=known)
     strides = sample_strides(values.shape)
     sample = values[tuple(slice(None, None, stride) for stride in strides)]
     if np.count_nonzero(np.isfinite(sample)) < min(count, 64):
         sample, strides = values, (1,) * values.ndim
-    trend = fit_trend(sample, strides)
-    padded = np.empty(shape, values.dtype)
-    inside = padded[tuple(slice(n) for n in values.shape)]
+    return fit_trend(sample, strides), None if count == values.size else ~np.isfinite(values)
 
-    def detrend(rows: slice) -> None:
-        inside[rows] = values[rows]
-        trend.add_to(inside[rows], (rows.start, 0), -1.0)
 
-    threads.each(detrend, threads.blocks(len(values), values[0].size))
+def _line_spectrum(values: Array, trend: Trend, gaps: Array | None, length: int) -> Array:
+    padded = np.empty(length, values.dtype)
+    padded[: values.size] = trend.removed_from(values, (0,))
     if gaps is not None:
-        fill_gaps(inside, gaps, field.spacings)
-        if values.ndim == 2:
-            krige_gaps(inside, gaps, field.spacings)
-    pad(padded, values.shape)
-    return padded, trend, gaps
+        fill_gaps(padded[: values.size], gaps, (1.0,))
+    pad_line(padded, values.size)
+    return fft.rfft(padded)
+
+
+def _grid_spectrum(field: Field, trend: Trend, gaps: Array | None, shape: tuple[int, ...], workers: int) -> Array:
+    values, (height, width) = field.values, field.values.shape
+    if gaps is not None:
+        values = trend.removed_from(values, (0, 0))
+        fill_gaps(values, gaps, field.spacings)
+        krige_gaps(values, gaps, field.spacings)
+
+    def window(rows: slice, left: int = 0, right: int = width) -> Array:
+        part = values[rows, left:right]
+        return part if gaps is not None else trend.removed_from(part, (rows.start, left))
+
+    sides = window(slice(0, height), 0, GRID_DEPTH), window(slice(0, height), max(width - GRID_DEPTH, 0))
+    after, before = side_pads(*sides, shape[1] - width)
+    waves = np.empty((shape[0], shape[1] // 2 + 1), np.result_type(values.dtype, np.complex64))
+
+    def transform(rows: slice) -> None:
+        waves[rows] = row_spectra(window(rows), after[rows], before[rows], shape[1])
+
+    threads.each(transform, threads.blocks(height, shape[1]))
+    pad_columns(waves, height)
+    return fft.fft(waves, axis=0, overwrite_x=True, workers=workers)
 
 
 def require_finite(values: Array) -> None:
@@ -74,29 +90,26 @@ class Transform(Generic[AnyField]):
         values = field.values
         self.shape = tuple(padded_length(n, reach / d, values.ndim) for n, d in zip(values.shape, field.spacings))
         self.wavenumbers = Wavenumbers.of(self.shape, field.spacings, field.headings, values.dtype)
-        with progress.stage(0.0, 0.6):
-            padded, self.trend, self.gaps = extend(field, self.shape)
+        self._workers = threads.count() if np.prod(self.shape) > threads.BLOCK_CELLS else 1
+        with progress.stage(0.0, 0.1):
+            self.trend, self.gaps = _survey(values)
         self.inside = tuple(slice(n) for n in values.shape)
         self.count = values.size - (0 if self.gaps is None else int(np.count_nonzero(self.gaps)))
-        self._workers = threads.count() if padded.size > threads.BLOCK_CELLS else 1
-        self.coefficients = fft.rfft(padded, workers=self._workers)
-        del padded
-        if values.ndim == 2:
-            self.coefficients = fft.fft(self.coefficients, axis=0, overwrite_x=True, workers=self._workers)
+        with progress.stage(0.1, 1.0):
+            if values.ndim == 1:
+                self.coefficients = _line_spectrum(values, self.trend, self.gaps, self.shape[0])
+            else:
+                self.coefficients = _grid_spectrum(field, self.trend, self.gaps, self.shape, self._workers)
 
     @cached_property
     def spectrum(self) -> RadialSpectrum:
         return self.spectrum_of(self.coefficients)
 
     def spectrum_of(self, coefficients: Array) -> RadialSpectrum:
-        field = self.field
-        return radial_spectrum(
-            lambda chosen: coefficients[..., chosen],
-            self.wavenumbers,
-            field.spacings,
-            field.values.shape,
-            self.count,
-        )
+        rings = Rings(self.wavenumbers, self.field.spacings, self.field.values.shape)
+        blocks = threads.blocks(rings.columns.size, coefficients[..., 0].size, threads.BLOCK_CELLS // 4)
+        sums = threads.each(lambda chosen: rings.sums(chosen, coefficients[..., rings.columns[chosen]]), blocks)
+        return rings.spectrum(sums, self.count)
 
     def apply(self, kernel: Kernel, last: bool = False, filled: bool = False) -> AnyField:
         """The filtered field. The `last` kernel may use up the spectrum; `filled` leaves the gaps filled."""

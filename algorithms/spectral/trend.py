@@ -27,6 +27,11 @@ class Trend:
         for term in np.ix_(*terms)[:: 1 if factor < 0 else -1]:
             values += (factor * term).astype(values.dtype)
 
+    def removed_from(self, values: Array, corner: tuple[int, ...]) -> Array:
+        rest = values.copy()
+        self.add_to(rest, corner, -1.0)
+        return rest
+
 
 def sample_strides(shape: tuple[int, ...]) -> tuple[int, ...]:
     """Strides that leave enough samples to fit a trend."""

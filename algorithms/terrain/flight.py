@@ -9,7 +9,7 @@ from scipy import fft
 from scipy.ndimage import gaussian_filter1d
 
 from ..field import Array
-from ..spectral.pad import pad
+from ..spectral.pad import pad_line
 from .surface import Signal, surface_signal
 
 
@@ -30,7 +30,7 @@ class Flight:
     def padded(values: Array, length: int) -> Array:
         whole = np.zeros(length)
         whole[: values.size] = values
-        pad(whole, values.shape)
+        pad_line(whole, values.size)
         return whole
 
     @cached_property

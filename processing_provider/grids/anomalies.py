@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, ClassVar
 
 from .. import operations, picks
 from ..parameters import Parameter
-from ..run import Results, Run
-from .base import GridAlgorithm
+from ..run import Run
+from .base import WholeGridAlgorithm
 
 if TYPE_CHECKING:
     from ...algorithms.formats.raster import Georeference
@@ -20,14 +20,15 @@ HOW = """
 """
 
 
-class GridSeparation(GridAlgorithm):
+class GridSeparation(WholeGridAlgorithm):
     section, keywords = "Anomalies", "pick,separate,residual,cultural"
+    copies = 4
     part: ClassVar[int]
 
     def options(self) -> list[Parameter]:
         return [picks.picks_input()]
 
-    def compute(self, run: Run, grid: Grid, name: str, place: Georeference) -> tuple[Grid, Results]:
+    def compute(self, run: Run, grid: Grid, place: Georeference) -> Grid:
         import numpy as np
 
         from ...algorithms.anomalies.on_grids import separate_grid_anomalies
@@ -35,7 +36,7 @@ class GridSeparation(GridAlgorithm):
         from ..rasters import crs_of
 
         cells = [np.c_[cell_position(place, *rings[0].T)] for rings in picks.read_picks(run, crs_of(place))]
-        return separate_grid_anomalies(grid, cells)[self.part], {}
+        return separate_grid_anomalies(grid, cells)[self.part]
 
 
 class RemoveAnomaly(GridSeparation):
@@ -53,9 +54,9 @@ class IsolateAnomaly(GridSeparation):
 {HOW}"""
 
 
-class Peel(GridAlgorithm):
+class Peel(WholeGridAlgorithm):
     identifier, title, product, section = "peel", "Peel and continue downward", "Peeled grid", "Anomalies"
-    keywords = "strip,shallow,deep"
+    keywords, copies = "strip,shallow,deep", 18
     manual = """
         Continues a grid downward past its shallow sources, by taking them out on the way. Use it to sharpen a deep
         source under a cover of small ones, where plain continuation would stop at the cover.
@@ -70,7 +71,7 @@ class Peel(GridAlgorithm):
     def caption(self, run: Run) -> str:
         return f"peeled, {operations.read_distance(run):g} m down"
 
-    def compute(self, run: Run, grid: Grid, name: str, place: Georeference) -> tuple[Grid, Results]:
+    def compute(self, run: Run, grid: Grid, place: Georeference) -> Grid:
         from ...algorithms.anomalies.peel import peel
 
-        return peel(grid, run.number("DISTANCE")).field, {}
+        return peel(grid, run.number("DISTANCE")).field

@@ -1,16 +1,17 @@
-"""The shape of an algorithm that turns one grid into another."""
+"""The shapes of algorithms that turn one grid into another."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, ClassVar
 
 from ...algorithms import progress
-from .. import parameters
+from .. import budgets, parameters
 from ..base import Algorithm
 from ..parameters import Parameter
 from ..run import Results, Run
 
 if TYPE_CHECKING:
+    from ...algorithms.formats.grid_file import GridFile
     from ...algorithms.formats.raster import Georeference
     from ...algorithms.grid import Grid
     from ...algorithms.spectral.kernels import Kernel
@@ -21,6 +22,7 @@ class GridAlgorithm(Algorithm):
     section = "Grids"
     product: ClassVar[str]
     """The label of the output."""
+    tiled: ClassVar[bool] = True
 
     def options(self) -> list[Parameter]:
         return []
@@ -29,24 +31,19 @@ class GridAlgorithm(Algorithm):
         """What the result is, to follow the input's name."""
         return self.product.lower()
 
-    def compute(self, run: Run, grid: Grid, name: str, place: Georeference) -> tuple[Grid, Results]:
+    def convert(self, run: Run, file: GridFile, output: str, name: str) -> Results:
         raise NotImplementedError
 
     def inputs(self) -> list[Parameter]:
-        return [*parameters.grid(), *self.options(), parameters.grid_output(self.product)]
+        limits = budgets.budget_inputs(self.tiled)
+        return [*parameters.grid(), *self.options(), *limits, parameters.grid_output(self.product)]
 
     def execute(self, run: Run) -> Results:
-        from ...algorithms.formats.grid_writer import write_bands
         from .. import rasters, styles
 
         file, name = rasters.input_file(run)
-        title, output = f"{name}: {self.caption(run)}", rasters.output_file(run)
-        with progress.stage(0.0, 0.15):
-            grid, place = file.read()
-        with progress.stage(0.15, 0.85):
-            grid, numbers = self.compute(run, grid, name, place)
-        with progress.stage(0.85, 1.0):
-            write_bands(output, [grid.values], place)
+        title = f"{name}: {self.caption(run)}"
+        numbers = self.convert(run, file, rasters.output_file(run), name)
         run.present("OUTPUT", title, styles.field_map)
         return numbers
 
@@ -62,7 +59,33 @@ class GridFilter(GridAlgorithm):
 
         return Recipe.of(self.kernel(run))
 
-    def compute(self, run: Run, grid: Grid, name: str, place: Georeference) -> tuple[Grid, Results]:
-        from ...algorithms.spectral.recipes import applied
+    def convert(self, run: Run, file: GridFile, output: str, name: str) -> Results:
+        from ...algorithms.large.filtering import filter_file
 
-        return applied(grid, self.recipe(run)), {}
+        filter_file(file, output, self.recipe(run), budgets.read_budget(run))
+        return {}
+
+
+class WholeGridAlgorithm(GridAlgorithm):
+    """An algorithm that works only in memory."""
+
+    tiled = False
+    copies: ClassVar[float]
+    """Of the grid, that it holds at once."""
+
+    def compute(self, run: Run, grid: Grid, place: Georeference) -> Grid:
+        raise NotImplementedError
+
+    def convert(self, run: Run, file: GridFile, output: str, name: str) -> Results:
+        from ...algorithms.large.job import Source
+        from ...algorithms.large.output import output_for
+
+        source = Source.of(file)
+        budgets.read_budget(run).require(self.copies * source.bytes, source.shape)
+        with output_for(source, output) as target:
+            with progress.stage(0.0, 0.1):
+                grid = source.window()
+            with progress.stage(0.1, 0.88):
+                grid = self.compute(run, grid, source.place)
+            target.whole(grid.values)
+        return {}

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ...algorithms import choices, progress
-from .. import operations, parameters
+from ...algorithms import choices
+from .. import budgets, operations, parameters
 from ..base import Algorithm
 from ..parameters import Parameter
 from ..run import Results, Run
 from .base import GridAlgorithm
 
 if TYPE_CHECKING:
-    from ...algorithms.formats.raster import Georeference
-    from ...algorithms.grid import Grid
+    from ...algorithms.formats.grid_file import GridFile
 
 
 class Denoise(GridAlgorithm):
@@ -29,13 +28,13 @@ class Denoise(GridAlgorithm):
     """
 
     def options(self) -> list[Parameter]:
-        return operations.denoising()
+        return [*operations.denoising(), budgets.local_window()]
 
-    def compute(self, run: Run, grid: Grid, name: str, place: Georeference) -> tuple[Grid, Results]:
-        from ...algorithms.denoising.denoise import denoise
+    def convert(self, run: Run, file: GridFile, output: str, name: str) -> Results:
+        from ...algorithms.large.cleaning import denoise_file
 
-        result, noise = denoise(grid, *operations.read_denoising(run))
-        return result, {"NOISE": noise}
+        (method, options), window = operations.read_denoising(run), run.optional_number("LOCAL_WINDOW")
+        return {"NOISE": denoise_file(file, output, method, options, budgets.read_budget(run), window)}
 
 
 class DenoiseTensor(Algorithm):
@@ -60,28 +59,20 @@ class DenoiseTensor(Algorithm):
             ),
             parameters.choice("METHOD", "Method", choices.TENSOR_METHODS, "Joint leaves about half the error."),
             *operations.wavelet_options(),
+            *budgets.budget_inputs(),
             parameters.grid_output(
                 "Denoised tensor", text="Six bands, XX, XY, XZ, YY, YZ and ZZ, in the input's axes."
             ),
         ]
 
     def execute(self, run: Run) -> Results:
-        from ...algorithms.denoising.tensor import denoise_tensor
-        from ...algorithms.formats.alignment import read_aligned
-        from ...algorithms.formats.grid_writer import write_bands
+        from ...algorithms.large.cleaning import denoise_tensor_files
         from .. import rasters, styles
 
         method = run.choice("METHOD", choices.TENSOR_METHODS)
         options = operations.read_wavelet_options(run, needed=method != "joint")
-        files = {
-            name: rasters.input_file(run, name)[0] for name in choices.TENSOR_COMPONENTS if run.parameters.get(name)
-        }
-        output = rasters.output_file(run)
-        with progress.stage(0.0, 0.1):
-            grids, place = read_aligned(files, copies=60)
-        with progress.stage(0.1, 0.9):
-            results = denoise_tensor(grids, run.choice("AXES", choices.TENSOR_AXES), method, options)
-        with progress.stage(0.9, 1.0):
-            write_bands(output, [grid.values for grid in results], place, choices.TENSOR_COMPONENTS)
+        files = [rasters.input_file(run, name)[0] for name in choices.TENSOR_COMPONENTS if run.parameters.get(name)]
+        axes, budget = run.choice("AXES", choices.TENSOR_AXES), budgets.read_budget(run)
+        denoise_tensor_files(files, rasters.output_file(run), axes, method, options, budget)
         run.present("OUTPUT", "Denoised tensor (ZZ shown)", lambda layer: styles.field_map(layer, band=6))
         return {}

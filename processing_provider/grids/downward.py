@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .. import operations, parameters
+from .. import budgets, operations, parameters
 from ..parameters import Parameter
 from ..run import Results, Run
 from .base import GridAlgorithm
 
 if TYPE_CHECKING:
-    from ...algorithms.formats.raster import Georeference
-    from ...algorithms.grid import Grid
+    from ...algorithms.formats.grid_file import GridFile
 
 
 class DownwardContinue(GridAlgorithm):
@@ -30,7 +29,7 @@ class DownwardContinue(GridAlgorithm):
     """
 
     def options(self) -> list[Parameter]:
-        return operations.downward()
+        return [*operations.downward(), budgets.local_window()]
 
     def inputs(self) -> list[Parameter]:
         return [
@@ -41,16 +40,17 @@ class DownwardContinue(GridAlgorithm):
     def caption(self, run: Run) -> str:
         return f"{operations.read_distance(run):g} m down"
 
-    def compute(self, run: Run, grid: Grid, name: str, place: Georeference) -> tuple[Grid, Results]:
-        from ...algorithms.continuation.downward import downward_continue
+    def convert(self, run: Run, file: GridFile, output: str, name: str) -> Results:
+        from ...algorithms.large.continuing import continue_file
 
-        report = run.report_file()
-        result = downward_continue(grid, run.number("DISTANCE"), operations.read_downward(run))
-        trust = result.trust
+        report, settings, budget = run.report_file(), operations.read_downward(run), budgets.read_budget(run)
+        result = continue_file(
+            file, output, run.number("DISTANCE"), settings, budget, run.optional_number("LOCAL_WINDOW")
+        )
         if report:
             from ...reports.continuation import continuation_report
 
-            page = continuation_report(name, grid, result.field, result.plan, run.warnings)
+            page = continuation_report(name, result.before, result.after, result.plan, run.warnings)
             report.write_text(page, encoding="utf-8")
-        figures = trust.noise, trust.resolution, trust.expected_error, trust.safe_distance
-        return result.field, dict(zip(self.numbers, figures))
+        trust = result.plan.trust
+        return dict(zip(self.numbers, (trust.noise, trust.resolution, trust.expected_error, trust.safe_distance)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from .. import compat, parameters, sinks
+from .. import budgets, compat, parameters, sinks
 from ..base import Algorithm
 from ..parameters import Parameter
 from ..run import Results, Run
@@ -25,6 +25,7 @@ class Spectrum(Algorithm):
         table = "One row per ring: wavenumber, wavelength, power, and the fitted signal and noise."
         return [
             *parameters.grid(),
+            *budgets.budget_inputs(),
             parameters.features_output("Spectrum", compat.TABLES, table),
             parameters.report("A plot of the spectrum and its fit."),
         ]
@@ -32,16 +33,14 @@ class Spectrum(Algorithm):
     def execute(self, run: Run) -> Results:
         from ...algorithms import progress
         from ...algorithms.continuation.trust import source_depth
+        from ...algorithms.large.filtering import file_spectrum
         from ...algorithms.spectral.model import fit_spectrum
-        from ...algorithms.spectral.transform import Transform
         from .. import rasters
 
         file, name = rasters.input_file(run)
         report = run.report_file()
-        with progress.stage(0.0, 0.2):
-            grid, _ = file.read()
-        with progress.stage(0.2, 0.9):
-            model = fit_spectrum(Transform(grid).spectrum)
+        with progress.stage(0.0, 0.9):
+            model = fit_spectrum(file_spectrum(file, budgets.read_budget(run)))
         run.inform(f"The noise is {model.noise_deviation:.3g}; sources begin about {source_depth(model):.0f} m down.")
         k = model.spectrum.wavenumber
         columns = {

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ from qgis.core import QgsFeature
 
 from ...algorithms import progress
 from ...algorithms.errors import InputError
-from .. import compat, parameters, sinks
+from .. import budgets, compat, parameters, sinks
 from ..base import Algorithm
 from ..parameters import Parameter
 from ..run import Results, Run
@@ -39,23 +40,25 @@ class Worms(Algorithm):
             parameters.text_input(
                 "HEIGHTS", "Heights (m)", "Such as 100, 200, 400. Unset: from one cell to a sixteenth of the grid."
             ),
+            *budgets.budget_inputs(),
             parameters.features_output(
                 "Worms", compat.LINES, "Lines with height, amplitude (height × mean gradient) and branch."
             ),
         ]
 
     def execute(self, run: Run) -> Results:
-        from ...algorithms.edges.worms import worm_heights, worms
+        from ...algorithms.edges.worms import worm_heights
+        from ...algorithms.large.job import Source
+        from ...algorithms.large.tracing import file_worms
         from .. import edge_styles, rasters
 
         heights, (file, name) = _heights(run.text("HEIGHTS")), rasters.input_file(run)
-        with progress.stage(0.0, 0.05):
-            grid, place = file.read()
-        heights = worm_heights(heights, grid.values.shape, grid.spacings)
+        source, fields = Source.of(file), sinks.fields_of(height=float, amplitude=float, branch=int)
+        heights = worm_heights(heights, source.shape, source.geometry.spacings)
         run.inform(f"Heights: {', '.join(f'{height:g}' for height in heights[::-1])} m.")
-        fields = sinks.fields_of(height=float, amplitude=float, branch=int)
-        lines = _features(worms(grid, heights), place)
-        sinks.write_features(run, "OUTPUT", fields, lines, 0, compat.LINE_Z, rasters.crs_of(place))
+        with closing(file_worms(file, heights, budgets.read_budget(run))) as batches:
+            lines = _features(batches, source.place)
+            sinks.write_features(run, "OUTPUT", fields, lines, 0, compat.LINE_Z, rasters.crs_of(source.place))
         run.present("OUTPUT", f"{name}: worms", partial(edge_styles.worms, heights=heights[::-1]))
         return {}
 

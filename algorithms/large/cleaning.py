@@ -1,0 +1,136 @@
+"""Denoising of grid files."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from .. import progress
+from ..choices import DENOISING_METHODS, TENSOR_AXES, TENSOR_COMPONENTS, TENSOR_METHODS
+from ..denoising.denoise import choose_rule, denoise
+from ..denoising.tensor import denoise_tensor, tensor_filter, transforms_of
+from ..denoising.wavelet import WaveletOptions
+from ..denoising.wiener import wiener_kernel
+from ..errors import require_choice
+from ..field import EXCERPT_SIDE, Array
+from ..formats.alignment import require_aligned
+from ..formats.grid_file import GridFile
+from ..grid import Grid
+from ..spectral.transform import Transform
+from .budget import Budget
+from .filtering import combined, on_disk, read_if_it_fits, whole_need
+from .job import Job, Source, open_job
+from .output import Output, output_for
+from .overview import Overview
+from .windows import Windows, Work, local_windows
+
+COPIES, TENSOR_COPIES = 11, 45
+SMALLEST_HALO, TENSOR_HALO = 24, 40
+MOST_SAMPLES = 9
+
+
+def denoise_file(
+    file: GridFile | str | Path,
+    path: str | Path,
+    method: str = DENOISING_METHODS[0],
+    options: WaveletOptions | None = None,
+    budget: Budget | None = None,
+    local_window: float | None = None,
+) -> float:
+    """Returns the noise's deviation. With `local_window`, each window of so many metres has its own thresholds."""
+    require_choice(method, DENOISING_METHODS, "method")
+    source, budget, options = Source.of(file), budget or Budget(), options or WaveletOptions()
+    with output_for(source, path) as output:
+        if grid := None if local_window else read_if_it_fits(source, budget, whole_need(source, 0, 3, COPIES)):
+            with progress.stage(0.12, 0.88):
+                grid, noise = denoise(grid, method, options)
+            output.whole(grid.values)
+            return noise
+        costs = COPIES * source.dtype.itemsize, 3 * source.shape[1] * source.dtype.itemsize
+        windows = local_windows(source.geometry, local_window) if local_window else Windows.least(SMALLEST_HALO)
+        with on_disk(source, budget, 0, 1, output, windows.need(*costs)) as transform:
+            with progress.stage(0.4, 0.45):
+                side = _sample_side(budget, costs[0])
+                count = int(np.clip(budget.bytes / 2 / (5 * side**2 * source.dtype.itemsize), 1, MOST_SAMPLES))
+                samples, spectrum = list(map(Transform, transform.overview.samples(side, count))), transform.spectrum
+            if method == "Wiener" and not local_window:
+                kernel, noise = wiener_kernel(samples, spectrum, options)
+                del samples
+                with progress.stage(0.45, 0.75):
+                    parts = transform.apply([kernel], last=True)
+                output.strips(combined(transform, parts, np.asarray))
+                return noise
+            rule = choose_rule(method, samples, spectrum, options)
+            del samples
+
+            def work(grids: list[Grid]) -> Array:
+                return (
+                    denoise(grids[0], method, options)[0] if local_window else rule.apply(Transform(grids[0]))
+                ).values
+
+            if not local_window:
+                fitting = (Windows.within(transform.job.share, halo, *costs) for halo in _halos(rule.levels))
+                windows = next((each for each in fitting if each.need(*costs) <= transform.job.share), windows)
+            with progress.stage(0.45, 1.0):
+                _write(transform.job, [source], windows, work, lambda grids: grids[0].values, output)
+            return rule.noise
+
+
+def _halos(levels: int) -> list[int]:
+    """From what the coarsest wavelet reaches, downward. With the fade they keep windows on the wavelets' lattice."""
+    return [halo - 8 for halo in (256, 128, 64, 32) if halo <= max(6 * 2**levels, 32)]
+
+
+def _sample_side(budget: Budget, window_bytes: float) -> int:
+    sides = range(EXCERPT_SIDE, 63, -32)
+    return next((side for side in sides if (side + min(side, 256)) ** 2 * window_bytes <= budget.bytes / 2), 64)
+
+
+def _write(job: Job, sources: Sequence[Source], windows: Windows, work: Work, idle: Work, output: Output) -> None:
+    first = sources[0]
+    row = partial(windows.row, [source.rows for source in sources], first.geometry, first.shape, work, idle)
+    output.strips(windows.joined(job.arrays(row, windows.cores(first.shape[0])), first.shape[0]))
+
+
+def denoise_tensor_files(
+    files: Sequence[GridFile | str | Path],
+    path: str | Path,
+    axes: str = TENSOR_AXES[0],
+    method: str = TENSOR_METHODS[0],
+    options: WaveletOptions | None = None,
+    budget: Budget | None = None,
+) -> None:
+    """Six bands from five or six files. Out of core, the parameters come from the fullest part of the survey."""
+    sources, budget, options = list(map(Source.of, files)), budget or Budget(), options or WaveletOptions()
+    require_aligned({name: source.place for name, source in zip(TENSOR_COMPONENTS, sources)})
+    first, size = sources[0], max(source.dtype.itemsize for source in sources)
+    with output_for(first, path, TENSOR_COMPONENTS) as output:
+        if not budget.scheduler and whole_need(first, 0, 18, TENSOR_COPIES) <= budget.bytes:
+            with progress.stage(0.0, 0.1):
+                grids = [source.window() for source in sources]
+            with progress.stage(0.1, 0.88):
+                grids = denoise_tensor(grids, axes, method, options)
+            output.whole(*(grid.values for grid in grids))
+            return
+        costs = TENSOR_COPIES * size, 18 * first.shape[1] * size
+        with open_job(sources, budget, Windows.least(TENSOR_HALO).need(*costs), first.bytes / 8, output.need) as job:
+            with progress.stage(0.0, 0.05):
+                overview = Overview(job, first, job.strips(first.shape[0], first.shape[1] * size))
+            with progress.stage(0.05, 0.1):
+                side = _sample_side(budget, costs[0])
+                window = tuple(slice(part.start, min(part.start + side, part.stop)) for part in overview.fullest)
+                sample = transforms_of([source.window(window) for source in sources])
+                clean = tensor_filter(sample, axes, method, options, overview.count)
+                del sample
+
+            def idle(grids: list[Grid]) -> Array:
+                return np.array([*(grid.values for grid in grids), -grids[0].values - grids[3].values][:6])
+
+            def work(grids: list[Grid]) -> Array:
+                return np.array([grid.values for grid in clean(transforms_of(grids))])
+
+            with progress.stage(0.1, 1.0):
+                _write(job, sources, Windows.within(job.share, TENSOR_HALO, *costs), work, idle, output)

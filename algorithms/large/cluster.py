@@ -1,0 +1,96 @@
+"""The same tasks on a Dask cluster. Only this module imports Dask, and only when it is used."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from .. import progress
+from ..errors import InputError
+from .workers import POLL_SECONDS, Item, Workers, alone
+
+CONNECT_SECONDS, WORKER_SECONDS = 10, 60
+
+
+def fingerprint() -> str:
+    """Of the mathematics, which must be the same on every machine."""
+    files = sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix)
+    return hashlib.sha256("".join(file.read_text(encoding="utf-8") for file in files).encode()).hexdigest()
+
+
+class Cluster(Workers):
+    remote = True
+
+    def __init__(self, address: str, paths: Sequence[str]) -> None:
+        """Every worker must see `paths`."""
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("A scheduler needs the Python package distributed. Install it, or give none.") from None
+        try:
+            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(
+                f"No Dask scheduler answers at '{address}' ({error}). Give its address as tcp://host:port."
+            ) from error
+        try:
+            counts = self._await_workers()
+            self._check(paths)
+        except BaseException:
+            self._client.close()
+            raise
+        super().__init__(max(counts))
+        self._ahead, self._checked = 2 * sum(counts) + 2, time.monotonic()
+        progress.inform(f"Dask: {len(counts)} workers with {sum(counts)} threads.")
+
+    def _await_workers(self) -> list[int]:
+        deadline = time.monotonic() + WORKER_SECONDS
+        while not (counts := list(self._client.nthreads().values())):
+            progress.check_cancelled()
+            if time.monotonic() > deadline:
+                raise InputError("The Dask scheduler has no workers. Start some, and run again.")
+            time.sleep(POLL_SECONDS)
+        return counts
+
+    def _check(self, paths: Sequence[str]) -> None:
+        try:
+            same = set(self._client.run(fingerprint).values()) == {fingerprint()}
+        except Exception:  # however a worker fails to import it, the cure is one
+            same = False
+        if not same:
+            raise InputError("The Dask workers lack this version of Potfield. Install it on them and on the scheduler.")
+        for path in paths:
+            if not all(self._client.run(os.path.exists, path).values()):
+                raise InputError(f"A Dask worker cannot see '{path}'. Use a folder that all share under one name.")
+
+    def _submit(self, work: Callable[[Item], Any], item: Item) -> Any:
+        return self._client.submit(alone, work, item, pure=False)
+
+    def _finished(self, task: Any) -> bool:
+        from distributed import KilledWorker
+        from distributed import TimeoutError as Waiting
+
+        try:
+            if error := task.exception(POLL_SECONDS):
+                raise error
+        except Waiting:
+            if time.monotonic() > self._checked + 5:
+                self._await_workers()
+                self._checked = time.monotonic()
+            return False
+        except (KilledWorker, CancelledError) as loss:
+            raise InputError(
+                "The Dask cluster lost the work. Give its workers more memory than the budget, and run again."
+            ) from loss
+        return True
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._client.close()
+        super().close()

@@ -1,0 +1,175 @@
+"""The Fourier transform of a whole grid that does not fit in memory: by strips of rows, then blocks of columns.
+
+It is the transform of `spectral.transform`, not a mosaic of small ones, so it has no seams and loses no wavelength.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import fft
+
+from .. import progress, threads
+from ..field import Array
+from ..spectral.kernels import Kernel
+from ..spectral.pad import GRID_DEPTH, LONGEST_PREDICTION, pad_columns, padded_length, row_spectra, side_pads
+from ..spectral.radial import RadialSpectrum, Rings
+from ..spectral.transform import require_finite, restore_trend
+from ..spectral.trend import Trend
+from ..spectral.wavenumbers import Wavenumbers
+from .filling import filled
+from .job import PIECES_PER_TASK, ROW_STEP, Job, Source, require_disk
+from .overview import Gaps, Overview
+from .scratch import Pieces
+
+
+def padded_shape(source: Source, reach: float) -> tuple[int, int]:
+    rows, columns = (padded_length(n, reach / step, 2) for n, step in zip(source.shape, source.geometry.spacings))
+    return rows, columns
+
+
+def smallest_task(source: Source, reach: float) -> float:
+    """Bytes: for the thinnest strip with the halo of its filling, or for the padding of the sides."""
+    columns, size = padded_shape(source, reach)[1], source.dtype.itemsize
+    room = min(columns - source.shape[1], LONGEST_PREDICTION)
+    strip = max(PIECES_PER_TASK * columns, 15 * source.shape[1]) * ROW_STEP * size
+    return max(strip, (3 * GRID_DEPTH + 1.5 * room) * source.shape[0] * size)
+
+
+def scratch_bytes(source: Source, reach: float, kernels: int) -> float:
+    return (1 + kernels) * source.shape[0] * padded_shape(source, reach)[1] * source.dtype.itemsize + source.bytes / 8
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """Row spectra lie on disk by strip, and within each strip block by block."""
+
+    source: Source
+    shape: tuple[int, int]
+    strips: list[slice]
+    blocks: list[slice]
+    pieces: Pieces
+
+    @property
+    def wavenumbers(self) -> Wavenumbers:
+        geometry = self.source.geometry
+        return Wavenumbers.of(self.shape, geometry.spacings, geometry.headings, self.source.dtype)
+
+    def empty(self, rows: int, columns: int) -> Array:
+        return np.empty((rows, columns), np.result_type(self.source.dtype, np.complex64))
+
+    def columns(self, block: slice) -> Array:
+        """Of the row spectra, as yet without their padding."""
+        waves = self.empty(self.shape[0], block.stop - block.start)
+        for strip in self.strips:
+            self.pieces.read_into(strip.start, (strip.stop - strip.start) * block.start, waves[strip])
+        return waves
+
+
+@dataclass(frozen=True)
+class Filtered:
+    """A filtered grid that needs only the inverse transform of its rows, which any process can do for any rows."""
+
+    layout: _Layout
+    pieces: Pieces
+    trend: Trend
+    kernel: Kernel
+    gaps: Gaps | None
+
+    def __call__(self, rows: slice) -> Array:
+        layout, source, height = self.layout, self.layout.source, rows.stop - rows.start
+        waves, result = layout.empty(height, layout.blocks[-1].stop), np.empty((height, source.shape[1]), source.dtype)
+        for block in layout.blocks:
+            part = layout.empty(height, block.stop - block.start)
+            self.pieces.read_into(block.start, rows.start * part.shape[1], part)
+            waves[:, block] = part
+        for run in threads.blocks(height, layout.shape[1]):
+            result[run] = fft.irfft(waves[run], layout.shape[1])[:, : source.shape[1]]
+            require_finite(result[run])
+            place = (rows.start + run.start, 0), self.trend, self.kernel
+            restore_trend(result[run], *place, source.geometry.spacings, source.geometry.headings)
+        if self.gaps:
+            np.copyto(result, np.nan, where=self.gaps(rows))
+        return result
+
+
+class DiskTransform:
+    def __init__(self, job: Job, source: Source, reach: float) -> None:
+        self.job, shape, size = job, padded_shape(source, reach), source.dtype.itemsize
+        self.strips = job.strips(source.shape[0], shape[1] * size)
+        blocks = threads.blocks(shape[1] // 2 + 1, 1, max(int(job.piece / (2 * size * shape[0])), 4))
+        with progress.stage(0.0, 0.2):
+            overview = self.overview = Overview(job, source, self.strips)
+        trend, sheet, borders = overview.trend, None, overview.sides
+        del overview.sides
+        if overview.gaps:
+            require_disk((job.folder, scratch_bytes(source, reach, 0) + source.bytes))
+            with progress.stage(0.2, 0.6):
+                sheet, borders = filled(job, overview)
+        else:
+            for side, column in zip(borders, (0, source.shape[1] - borders.shape[2])):
+                trend.add_to(side, (0, column), -1.0)
+        room = shape[1] - source.shape[1]
+        pads = [job.sheet(self.strips, min(room, LONGEST_PREDICTION), source.dtype) for _ in range(2)]
+        for target, values in zip(pads, side_pads(borders[0], borders[1], room)):
+            for strip in self.strips:
+                target.write(strip, values[strip])
+        del borders, values
+        layout = self._layout = _Layout(source, shape, self.strips, blocks, Pieces(job.folder))
+
+        def transform(strip: slice) -> None:
+            values, after, before = (sheet or source).rows(strip), pads[0].rows(strip), pads[1].rows(strip)
+            waves = layout.empty(len(values), blocks[-1].stop)
+            for run in threads.blocks(len(values), shape[1]):
+                if sheet is None:
+                    trend.add_to(values[run], (strip.start + run.start, 0), -1.0)
+                waves[run] = row_spectra(values[run], after[run], before[run], shape[1])
+            layout.pieces.write(strip.start, (waves[:, block] for block in blocks))
+
+        with progress.stage(0.6 if sheet else 0.2, 1.0):
+            job.workers.run(transform, self.strips)
+        for used in (*pads, *filter(None, [sheet])):
+            used.pieces.discard()
+
+    @cached_property
+    def spectrum(self) -> RadialSpectrum:
+        layout = self._layout
+        rings = Rings(layout.wavenumbers, layout.source.geometry.spacings, layout.source.shape)
+
+        def add_up(block: slice) -> Array:
+            chosen = slice(*np.searchsorted(rings.columns, (block.start, block.stop)))
+            waves, wanted = layout.columns(block), rings.columns[chosen] - block.start
+            # Padding pools each column with its two neighbours.
+            waves = waves.take(np.clip(wanted[:, None] + (-1, 0, 1), 0, waves.shape[1] - 1).ravel(), 1)
+            pad_columns(waves, layout.source.shape[0])
+            return rings.sums(chosen, fft.fft(waves[:, 1::3], axis=0))
+
+        blocks = [
+            block for block in layout.blocks if ((rings.columns >= block.start) & (rings.columns < block.stop)).any()
+        ]
+        return rings.spectrum(self.job.workers.stream(add_up, blocks), self.overview.count)
+
+    def apply(self, kernels: Sequence[Kernel], last: bool = False) -> list[Filtered]:
+        """The `last` kernels free the spectrum's disk space."""
+        layout, outputs = self._layout, [Pieces(self.job.folder) for _ in kernels]
+
+        def convolve(block: slice) -> None:
+            waves, k, height = layout.columns(block), layout.wavenumbers.columns(block), layout.source.shape[0]
+            pad_columns(waves, height)
+            waves = fft.fft(waves, axis=0, overwrite_x=True)
+            for kernel, pieces in zip(kernels, outputs):
+                product = waves if pieces is outputs[-1] else np.empty_like(waves)
+                with np.errstate(over="ignore", invalid="ignore"):
+                    for run in threads.blocks(len(waves), waves.shape[1], threads.BLOCK_CELLS // 4):
+                        np.multiply(waves[run], kernel.gain(k.rows(run)), out=product[run])
+                pieces.write(block.start, [fft.ifft(product, axis=0, overwrite_x=True)[:height]])
+
+        self.job.workers.run(convolve, layout.blocks)
+        if last:
+            layout.pieces.discard()
+        # What is left of a kernel is its effect on the trend; its tables need not travel with every task.
+        light = [Kernel(np.asarray, kernel.trend_gain, kernel.slope_toward) for kernel in kernels]
+        return [Filtered(layout, p, self.overview.trend, k, self.overview.gaps) for p, k in zip(outputs, light)]

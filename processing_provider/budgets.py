@@ -1,0 +1,74 @@
+"""The MEMORY and SCHEDULER parameters, and the Processing settings behind them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingProvider, QgsSettings
+
+from ..algorithms.errors import InputError
+from .parameters import Parameter, number, text_input
+from .run import Run
+
+if TYPE_CHECKING:
+    from ..algorithms.large.budget import Budget
+
+MEMORY, SCRATCH = "POTFIELD_MEMORY", "POTFIELD_SCRATCH"
+SETTINGS = {
+    MEMORY: ("Memory budget in MB (0: half of what is free)", 0),
+    SCRATCH: ("Scratch folder (empty: beside the output)", ""),
+}
+
+
+def _config() -> Any:
+    """None where QGIS runs without its Processing plugin."""
+    try:
+        import processing.core.ProcessingConfig as config
+    except ImportError:
+        return None
+    return config
+
+
+def add_settings(provider: QgsProcessingProvider) -> None:
+    if config := _config():
+        config.ProcessingConfig.settingIcons[provider.name()] = provider.icon()
+        for name, (label, default) in SETTINGS.items():
+            config.ProcessingConfig.addSetting(config.Setting(provider.name(), name, label, default))
+        config.ProcessingConfig.readSettings()
+
+
+def remove_settings() -> None:
+    if config := _config():
+        for name in SETTINGS.keys() & config.ProcessingConfig.settings.keys():
+            config.ProcessingConfig.removeSetting(name)
+
+
+def budget_inputs(tiled: bool = True) -> list[Parameter]:
+    past = "Past it, the work is done out of core." if tiled else "A grid that does not fit is refused."
+    text = "Such as tcp://127.0.0.1:8786, on a trusted network. Its workers must see the input and the scratch folder."
+    return [
+        number("MEMORY", "Memory budget (MB)", f"{past} Unset: the Processing setting.", whole=True, advanced=True),
+        *[text_input("SCHEDULER", "Dask scheduler", text, advanced=True)] * tiled,
+    ]
+
+
+def local_window() -> Parameter:
+    text = "For uneven depth or noise: the filter then follows windows this wide, smoothly. Unset: one filter for all."
+    return number("LOCAL_WINDOW", "Local window (m)", text, advanced=True)
+
+
+def read_budget(run: Run) -> Budget:
+    from ..algorithms.large.budget import Budget
+
+    memory, scratch = (QgsSettings().value(f"Processing/Configuration/{name}") or "" for name in SETTINGS)
+    megabytes, scheduler = (
+        run.optional_number("MEMORY"),
+        str((run.parameters.get("SCHEDULER") and run.text("SCHEDULER")) or ""),
+    )
+    try:
+        megabytes = (float(memory or 0) or None) if megabytes is None else megabytes
+    except ValueError:
+        raise InputError(f"The memory budget in the Processing settings is '{memory}'. Make it a number.") from None
+    if scheduler.strip():
+        run.require("distributed")
+    return Budget(megabytes, scheduler.strip(), str(scratch))
