@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from .. import progress
+from .. import progress, threads
 from ..field import Array, Field
 from .bins import Bins, graded_bins
 from .poles import FAMILIES, Poles, terms
@@ -37,6 +37,8 @@ DEPTH_STEP = 1.5
 MODEL_ERROR = 3e-4
 """The share of the anomaly to which sources on a lattice can match clean data."""
 ROUGHNESS_ERROR = 0.1
+UNUSED = 1e-4
+"""A family whose weights use less than this share of their variance is on its way to zero, and is dropped early."""
 
 
 def sources_within(field: Field, territory: Territory, noise: float, fineness: Fineness | None = None) -> Poles:
@@ -49,22 +51,26 @@ def sources_within(field: Field, territory: Territory, noise: float, fineness: F
     reach = fineness.reach * max(territory.width, 3 * finest)
     bins = graded_bins(field, territory, finest, fineness.growth, reach)
     position, depth = _candidates(bins, territory, finest, fineness.growth, reach)
-    design = np.mean([terms((node[:, None] - position).transpose(2, 0, 1), depth) for node in bins.nodes], 0)
+    nodes, count = bins.nodes, FAMILIES[ndim].size
     plane = np.c_[np.ones(bins.count.size), (bins.centre - territory.outline.mean(0)) / reach]
     near = territory.distance(bins.centre) <= territory.width
     if np.count_nonzero(near) <= plane.shape[1]:
-        return Poles(position[:0], depth[:0], np.zeros((0, len(design))))
+        return Poles(position[:0], depth[:0], np.zeros((0, count)))
     relief = np.ptp(bins.mean[near] - plane[near] @ np.linalg.lstsq(plane[near], bins.mean[near], rcond=None)[0])
     variance = noise**2 / bins.count + (MODEL_ERROR * relief) ** 2 + (ROUGHNESS_ERROR * bins.roughness) ** 2
     weight = 1 / np.sqrt(variance + 1e-200)
     # The regional plane is free: only what it cannot explain is fitted.
     basis = np.linalg.qr(plane * weight[:, None])[0]
-    columns = design.transpose(1, 2, 0).reshape(weight.size, -1) * weight[:, None]
+    fields = np.zeros((count, depth.size, weight.size))
+    for block in threads.blocks(depth.size, weight.size, 2**13):
+        for node in nodes:
+            fields[:, block] += terms(node.T[:, None] - position[block].T[..., None], depth[block, None])
+    fields = fields.reshape(-1, weight.size)
+    fields *= weight / len(nodes)
+    fields -= fields @ basis @ basis.T
     data = (bins.mean - bins.mean[near].mean()) * weight
-    family = (3 * np.arange(depth.size)[:, None] + FAMILIES[ndim]).ravel()
-    strength = _sparse_solution(
-        columns - basis @ (basis.T @ columns), data - basis @ (basis.T @ data), family, fineness.iterations
-    ).reshape(depth.size, -1)
+    family = (3 * np.arange(depth.size) + FAMILIES[ndim][:, None]).ravel()
+    strength = _sparse_solution(fields, data - basis @ (data @ basis), family, fineness.iterations).reshape(count, -1).T
     own = territory.contains(position) & (depth <= territory.deepest)
     return Poles(position, depth, strength).where(own & (np.abs(strength).max(1) > 1e-4 * relief))
 
@@ -85,9 +91,8 @@ def _candidates(bins: Bins, territory: Territory, finest: float, growth: float, 
     return np.concatenate(positions), np.concatenate(depths)
 
 
-def _sparse_solution(columns: Array, data: Array, family: Array, iterations: int) -> Array:
-    """For data of unit noise, by MacKay's updates. Columns of one family share a variance."""
-    fields = np.ascontiguousarray(columns.T)
+def _sparse_solution(fields: Array, data: Array, family: Array, iterations: int) -> Array:
+    """For data of unit noise, by MacKay's updates. Rows of one family share a variance."""
     energy = np.bincount(family, np.einsum("ij,ij->i", fields, fields))
     variance = (data @ data / energy.size / (energy + 1e-300))[family]
     alive, weights = np.arange(family.size), np.zeros(family.size)
@@ -98,8 +103,9 @@ def _sparse_solution(columns: Array, data: Array, family: Array, iterations: int
         weights[:] = 0
         weights[alive] = mean * np.sqrt(variance)
         members = family[alive]
-        variance = (np.bincount(members, mean**2 * variance) / (np.bincount(members, known) + 1e-300))[members]
-        kept = variance * energy[members] > 0.05
+        needed = np.bincount(members, known)[members]
+        variance = np.bincount(members, mean**2 * variance)[members] / (needed + 1e-300)
+        kept = (variance * energy[members] > 0.05) & (np.bincount(members, mean**2)[members] > UNUSED)
         alive, variance = alive[kept], variance[kept]
         if not alive.size:
             break

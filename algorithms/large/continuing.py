@@ -26,7 +26,7 @@ from .overview import every, preview_step
 from .transform import DiskTransform
 from .windows import Windows, Work, local_windows
 
-EDGE_COPIES, LOCAL_COPIES = 16, 6
+EDGE_COPIES, LOCAL_COPIES = 20, 6
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def continue_file(
         return Grid(values, step * grid.dx, step * grid.dy, grid.rotation, grid.south_up)
 
     with output_for(source, path) as output:
-        need = whole_need(source, distance, 3.5, EDGE_COPIES if by_edges else 1.2)
+        need = whole_need(source, distance, 5, EDGE_COPIES if by_edges else 1.2)
         if grid := None if local_window else read_if_it_fits(source, budget, need):
             with progress.stage(0.12, 0.88):
                 result = downward_continue(grid, distance, settings)

@@ -58,7 +58,7 @@ def filter_file(file: GridFile | str | Path, path: str | Path, recipe: Recipe, b
     source, budget = Source.of(file), budget or Budget()
     with output_for(source, path) as output:
         several = recipe.count > 1
-        grid = read_if_it_fits(source, budget, whole_need(source, recipe.reach, 3.5 + 3 * several, 1.2 + several))
+        grid = read_if_it_fits(source, budget, whole_need(source, recipe.reach, 5 + 2 * several, 1.2 + several))
         if grid:
             with progress.stage(0.12, 0.88):
                 grid = applied(grid, recipe)
@@ -74,7 +74,7 @@ def filter_file(file: GridFile | str | Path, path: str | Path, recipe: Recipe, b
 
 def file_spectrum(file: GridFile | str | Path, budget: Budget | None = None) -> RadialSpectrum:
     source, budget = Source.of(file), budget or Budget()
-    if grid := read_if_it_fits(source, budget, whole_need(source, 0, 3.5, 1.2)):
+    if grid := read_if_it_fits(source, budget, whole_need(source, 0, 5, 1.2)):
         with progress.stage(0.12, 1.0):
             return Transform(grid).spectrum
     with on_disk(source, budget, 0, 0, None) as transform, progress.stage(0.4, 1.0):

@@ -36,7 +36,7 @@ def smallest_task(source: Source, reach: float) -> float:
     columns, size = padded_shape(source, reach)[1], source.dtype.itemsize
     room = min(columns - source.shape[1], LONGEST_PREDICTION)
     strip = max(PIECES_PER_TASK * columns, 15 * source.shape[1]) * ROW_STEP * size
-    return max(strip, (3 * GRID_DEPTH + 1.5 * room) * source.shape[0] * size)
+    return max(strip, (4 * GRID_DEPTH + 2 * room) * source.shape[0] * size)
 
 
 def scratch_bytes(source: Source, reach: float, kernels: int) -> float:
