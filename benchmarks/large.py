@@ -19,6 +19,7 @@ from ..algorithms.spectral.transform import Transform
 from .measure import geology, peak_memory, row, seconds
 
 SMALL, LARGE, DISTANCE, BUDGET = 4096, 20_000, 150, 1200
+ALLOCATOR = {"MALLOC_TRIM_THRESHOLD_": 2**29, "MALLOC_MMAP_THRESHOLD_": 2**25}
 
 
 def write_mosaic(path: Path, tile: np.ndarray, side: int) -> str:
@@ -30,6 +31,7 @@ def write_mosaic(path: Path, tile: np.ndarray, side: int) -> str:
 
 
 def main() -> None:
+    import dask
     from distributed import LocalCluster
 
     start()
@@ -56,9 +58,15 @@ def main() -> None:
         )
         peak = peak_memory(partial(down, INPUT=large, MEMORY=BUDGET)) / 2**20
         row("Peak memory of the whole process, 20,000² / 2 GB", peak, 2048, "< 1", "MB")
-        times = []
-        for count in (1, 2):
-            options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-            with LocalCluster(n_workers=count, silence_logs=50, **options) as cluster:
-                times.append(seconds(partial(down, INPUT=large, MEMORY=BUDGET, SCHEDULER=cluster.scheduler_address), 2))
-        row("20,000² on one Dask worker / on two", times[0], times[1], "≥ 1.6")
+        options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+        for label, environment in (("", {}), (", allocator tuned", ALLOCATOR)):
+            times = []
+            for count in (1, 2):
+                with (
+                    dask.config.set({f"distributed.nanny.pre-spawn-environ.{k}": v for k, v in environment.items()}),
+                    LocalCluster(n_workers=count, silence_logs=50, **options) as cluster,
+                ):
+                    times.append(
+                        seconds(partial(down, INPUT=large, MEMORY=BUDGET, SCHEDULER=cluster.scheduler_address), 1)
+                    )
+            row(f"20,000² on one Dask worker / on two{label}", times[0], times[1], "≥ 1.6")

@@ -88,7 +88,8 @@ def terrain(figure: Figure) -> None:
     result.plot(X, column(linear, "result"), "C1", lw=1, label="maximum entropy")
     result.plot(X, column(automatic, "result"), "C0", lw=1.3, label="automatic")
     result.set(ylabel="nT", title="Result")
-    result.legend(frameon=False, ncol=3, loc="lower left")
+    result.legend(frameon=False, ncol=3, loc="upper right")
+    result.set_ylim(top=290)
     rock.plot(X, column(automatic, "magnetisation"))
     rock.set(ylabel="A/m", ylim=(0, 4), xlabel="Distance (m)", title="Magnetisation found")
 
