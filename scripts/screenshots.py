@@ -60,11 +60,20 @@ def _scenes() -> None:
     for layer in project.mapLayers().values():
         project.layerTreeRoot().findLayer(layer).setItemVisibilityChecked(layer is grid)
     iface.setActiveLayer(grid)
-    save("demo", window)
-    for name, parameters in (("downwardcontinue", {"DISTANCE": 150}), ("worms", {})):
-        layer = load(name, INPUT=grid, **parameters)
-        save(name, window)
+    canvas.setExtent(grid.extent())
+    save("demo", canvas)
+    gravity = {"INPUT": grid, "INCLINATION": -65, "DECLINATION": 5, "OUTPUT": "TEMPORARY_OUTPUT"}
+    for name, parameters in (
+        ("downwardcontinue", {"INPUT": grid, "DISTANCE": 150}),
+        ("worms", {"INPUT": processing.run("potfield:pseudogravity", gravity)["OUTPUT"]}),
+    ):
+        layer = load(name, **parameters)
+        grid.setOpacity(0.3)
+        grid.triggerRepaint()
+        save(name, canvas)
         project.removeMapLayer(layer)
+    grid.setOpacity(1)
+    grid.triggerRepaint()
     iface.setActiveLayer(grid)
     plugins["potfield"].launcher.action.trigger()
     QTest.qWait(500)
