@@ -63,7 +63,7 @@ MODELS: dict[str, tuple[str, str, list[Step]]] = {
 
 def build(title: str, text: str, steps: list[Step]) -> QgsProcessingModelAlgorithm:
     model, previous = QgsProcessingModelAlgorithm(title, "Models", "models"), ""
-    model.setHelpContent({"ALG_DESC": text})
+    help_texts = {"ALG_DESC": text}
     for index, (name, asked, fixed, outputs) in enumerate(steps):
         child = QgsProcessingModelChildAlgorithm(f"potfield:{name}")
         algorithm = QgsApplication.processingRegistry().algorithmById(f"potfield:{name}")
@@ -72,6 +72,7 @@ def build(title: str, text: str, steps: list[Step]) -> QgsProcessingModelAlgorit
         child.setPosition(QPointF(520, 100 + 200 * index))
         for parameter in asked.split():
             if not model.parameterDefinition(parameter):
+                help_texts[parameter] = algorithm.parameterDefinition(parameter).help()
                 component = QgsProcessingModelParameter(parameter)
                 component.setPosition(QPointF(140, 50 + 55 * len(model.parameterComponents())))
                 model.addModelParameter(algorithm.parameterDefinition(parameter).clone(), component)
@@ -90,6 +91,7 @@ def build(title: str, text: str, steps: list[Step]) -> QgsProcessingModelAlgorit
         model.addChildAlgorithm(child)
         previous = name
     model.setParameterOrder(list(dict.fromkeys(name for _, asked, _, _ in steps for name in asked.split())))
+    model.setHelpContent(help_texts)
     model.updateDestinationParameters()
     return model
 

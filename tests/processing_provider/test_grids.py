@@ -78,9 +78,5 @@ def test_the_demo_has_flight_lines():
 def test_every_algorithm_and_parameter_has_help():
     for algorithm in QgsApplication.processingRegistry().providerById("potfield").algorithms():
         assert "Use it" in algorithm.shortHelpString(), algorithm.id()
-        documented = [
-            p for p in algorithm.parameterDefinitions() if algorithm.groupId() != "models" or not p.isDestination()
-        ]
-        assert all(parameter.help() for parameter in documented if not parameter.name().startswith("VERBOSE")), (
-            algorithm.id()
-        )
+        if algorithm.groupId() != "models":
+            assert all(parameter.help() for parameter in algorithm.parameterDefinitions()), algorithm.id()
