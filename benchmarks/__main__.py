@@ -7,9 +7,10 @@ from .measure import header
 EVERYTHING = ("accuracy", "grids", "lines", "wavelets", "edges", "dock", "terrain", "deliveries", "large")
 
 if __name__ == "__main__":
-    print(header())
-    for name in sys.argv[1:] or EVERYTHING:
-        print(f"\n## {name}\n")
-        importlib.import_module(f".{name}", __package__).main()
+    first, *others = sys.argv[1:] or EVERYTHING
+    print(f"\n## {first} ({header()})\n", flush=True)
+    importlib.import_module(f".{first}", __package__).main()
     sys.stdout.flush()
+    if others:  # in a fresh process, so that one benchmark's memory does not hide the next one's
+        os.execv(sys.executable, [sys.executable, "-m", __package__, *others])
     os._exit(0)  # tearing Qt down can crash

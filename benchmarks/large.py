@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -19,7 +20,6 @@ from ..algorithms.spectral.transform import Transform
 from .measure import geology, peak_memory, row, seconds
 
 SMALL, LARGE, DISTANCE, BUDGET = 4096, 20_000, 150, 1200
-ALLOCATOR = {"MALLOC_TRIM_THRESHOLD_": 2**29, "MALLOC_MMAP_THRESHOLD_": 2**25}
 
 
 def write_mosaic(path: Path, tile: np.ndarray, side: int) -> str:
@@ -31,7 +31,6 @@ def write_mosaic(path: Path, tile: np.ndarray, side: int) -> str:
 
 
 def main() -> None:
-    import dask
     from distributed import LocalCluster
 
     start()
@@ -48,7 +47,17 @@ def main() -> None:
             write_mosaic(folder / "large.tif", tile, LARGE),
         )
         down = partial(run, "downwardcontinue", DISTANCE=DISTANCE, OUTPUT=folder / "out.tif")
-        quick, slow = seconds(partial(down, INPUT=small)), seconds(partial(down, INPUT=large, MEMORY=BUDGET), 2)
+
+        def timed(**parameters: object) -> float:
+            """The best of two runs, neither of which pays for the files of the one before."""
+            times = []
+            for _ in range(2):
+                (folder / "out.tif").unlink(missing_ok=True)
+                os.sync()
+                times.append(seconds(partial(down, **parameters), 1))
+            return min(times)
+
+        quick, slow = timed(INPUT=small), timed(INPUT=large, MEMORY=BUDGET)
         row(
             "Time per cell, 20,000² out of core / 4096² in memory",
             1e9 * slow / LARGE**2,
@@ -59,14 +68,8 @@ def main() -> None:
         peak = peak_memory(partial(down, INPUT=large, MEMORY=BUDGET)) / 2**20
         row("Peak memory of the whole process, 20,000² / 2 GB", peak, 2048, "< 1", "MB")
         options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-        for label, environment in (("", {}), (", allocator tuned", ALLOCATOR)):
-            times = []
-            for count in (1, 2):
-                with (
-                    dask.config.set({f"distributed.nanny.pre-spawn-environ.{k}": v for k, v in environment.items()}),
-                    LocalCluster(n_workers=count, silence_logs=50, **options) as cluster,
-                ):
-                    times.append(
-                        seconds(partial(down, INPUT=large, MEMORY=BUDGET, SCHEDULER=cluster.scheduler_address), 1)
-                    )
-            row(f"20,000² on one Dask worker / on two{label}", times[0], times[1], "≥ 1.6")
+        times = []
+        for count in (1, 2):
+            with LocalCluster(n_workers=count, silence_logs=50, **options) as cluster:
+                times.append(timed(INPUT=large, MEMORY=BUDGET, SCHEDULER=cluster.scheduler_address))
+        row("20,000² on one Dask worker / on two", times[0], times[1], "≥ 1.6")

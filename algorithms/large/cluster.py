@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import ctypes
 import hashlib
 import os
+import platform
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
@@ -24,6 +26,15 @@ def fingerprint() -> str:
     return hashlib.sha256("".join(file.read_text(encoding="utf-8") for file in files).encode()).hexdigest()
 
 
+def reuse_memory(wanted: bool) -> None:
+    """Dask makes glibc hand back every freed array at once, and fetching them anew would take half of our time."""
+    if platform.libc_ver()[0] == "glibc" and (setting := os.environ.get("MALLOC_TRIM_THRESHOLD_", "")).isdigit():
+        library, trim, direct = ctypes.CDLL(None), -1, -3
+        library.mallopt(trim, 2**28 if wanted else int(setting))
+        library.mallopt(direct, 2**25 if wanted else int(os.environ.get("MALLOC_MMAP_THRESHOLD_", 2**17)))
+        library.malloc_trim(0)
+
+
 class Cluster(Workers):
     remote = True
 
@@ -42,6 +53,7 @@ class Cluster(Workers):
         try:
             counts = self._await_workers()
             self._check(paths)
+            self._client.run(reuse_memory, True)
         except BaseException:
             self._client.close()
             raise
@@ -91,6 +103,8 @@ class Cluster(Workers):
         return True
 
     def close(self) -> None:
+        with suppress(OSError):
+            self._client.run(reuse_memory, False, on_error="ignore")
         with suppress(OSError):
             self._client.close()
         super().close()

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import fft
@@ -15,7 +15,7 @@ from scipy import fft
 from .. import progress, threads
 from ..field import Array
 from ..spectral.kernels import Kernel
-from ..spectral.pad import GRID_DEPTH, LONGEST_PREDICTION, pad_columns, padded_length, row_spectra, side_pads
+from ..spectral.pad import GRID_DEPTH, LONGEST_PREDICTION, following_columns, pad_columns, padded_length, row_spectra
 from ..spectral.radial import RadialSpectrum, Rings
 from ..spectral.transform import require_finite, restore_trend
 from ..spectral.trend import Trend
@@ -23,7 +23,7 @@ from ..spectral.wavenumbers import Wavenumbers
 from .filling import filled
 from .job import PIECES_PER_TASK, ROW_STEP, Job, Source, require_disk
 from .overview import Gaps, Overview
-from .scratch import Pieces
+from .scratch import Pieces, Sheet
 
 
 def padded_shape(source: Source, reach: float) -> tuple[int, int]:
@@ -36,7 +36,7 @@ def smallest_task(source: Source, reach: float) -> float:
     columns, size = padded_shape(source, reach)[1], source.dtype.itemsize
     room = min(columns - source.shape[1], LONGEST_PREDICTION)
     strip = max(PIECES_PER_TASK * columns, 15 * source.shape[1]) * ROW_STEP * size
-    return max(strip, (4 * GRID_DEPTH + 2 * room) * source.shape[0] * size)
+    return max(strip, (3 * GRID_DEPTH + 2 * room) * source.shape[0] * size)
 
 
 def scratch_bytes(source: Source, reach: float, kernels: int) -> float:
@@ -96,6 +96,12 @@ class Filtered:
         return result
 
 
+def _pad_side(room: int, side: tuple[Sheet, Array]) -> None:
+    values = following_columns(side[1], room)
+    for strip in side[0].strips:
+        side[0].write(strip, values[strip])
+
+
 class DiskTransform:
     def __init__(self, job: Job, source: Source, reach: float) -> None:
         self.job, shape, size = job, padded_shape(source, reach), source.dtype.itemsize
@@ -114,10 +120,9 @@ class DiskTransform:
                 trend.add_to(side, (0, column), -1.0)
         room = shape[1] - source.shape[1]
         pads = [job.sheet(self.strips, min(room, LONGEST_PREDICTION), source.dtype) for _ in range(2)]
-        for target, values in zip(pads, side_pads(borders[0], borders[1], room)):
-            for strip in self.strips:
-                target.write(strip, values[strip])
-        del borders, values
+        with progress.stage(0.6 if sheet else 0.2, 0.62 if sheet else 0.22):
+            job.workers.run(partial(_pad_side, room), list(zip(pads, (borders[1], borders[0][:, ::-1]))))
+        del borders
         layout = self._layout = _Layout(source, shape, self.strips, blocks, Pieces(job.folder))
 
         def transform(strip: slice) -> None:
@@ -129,7 +134,7 @@ class DiskTransform:
                 waves[run] = row_spectra(values[run], after[run], before[run], shape[1])
             layout.pieces.write(strip.start, (waves[:, block] for block in blocks))
 
-        with progress.stage(0.6 if sheet else 0.2, 1.0):
+        with progress.stage(0.62 if sheet else 0.22, 1.0):
             job.workers.run(transform, self.strips)
         for used in (*pads, *filter(None, [sheet])):
             used.pieces.discard()

@@ -40,12 +40,12 @@ def pad_line(padded: Array, size: int) -> None:
 
 def side_pads(left: Array, right: Array, room: int) -> list[Array]:
     """From a grid's outer columns, those that follow its right side and precede its left, nearest first."""
+    return threads.each(lambda strip: following_columns(strip, room), [right, left[:, ::-1]])
 
-    def extend(strip: Array) -> Array:
-        waves = _by_wavenumber(fft.dct(np.ascontiguousarray(strip.T)), min(room, LONGEST_PREDICTION))
-        return fft.idct(waves, overwrite_x=True).T
 
-    return threads.each(extend, [right, left[:, ::-1]])
+def following_columns(strip: Array, room: int) -> Array:
+    waves = _by_wavenumber(fft.dct(np.ascontiguousarray(strip.T)), min(room, LONGEST_PREDICTION))
+    return fft.idct(waves, overwrite_x=True).T
 
 
 def row_spectra(values: Array, after: Array, before: Array, length: int) -> Array:
