@@ -35,3 +35,16 @@ def application():
     import in_qgis
 
     return in_qgis.start()
+
+
+def pytest_sessionfinish(session, exitstatus):
+    if "in_qgis" in sys.modules:
+        session.config.add_cleanup(lambda: _leave(int(exitstatus)))
+
+
+def _leave(status):
+    """Python tears Qt's objects down in no set order, which can crash and would hide the tests' own status."""
+    atexit._run_exitfuncs()
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)
