@@ -16,6 +16,11 @@ def require_positive(value: float, name: str) -> None:
         raise InputError(f"The {name} is {value:g}. Give a number above zero.")
 
 
+def require_inclination(degrees: float) -> None:
+    if not -90 <= degrees <= 90:
+        raise InputError(f"The inclination is {degrees:g}. Give degrees from −90 to 90.")
+
+
 def require_choice(value: str, choices: tuple[str, ...], name: str) -> None:
     if value not in choices:
         raise InputError(f"There is no {name} called '{value}'. Choose one of: {', '.join(choices)}.")

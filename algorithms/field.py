@@ -49,6 +49,12 @@ class Field:
         return replace(self, values=values)
 
 
+def bridged(values: Array) -> Array:
+    """A series with straight lines across its gaps."""
+    known = np.flatnonzero(np.isfinite(values))
+    return np.interp(np.arange(values.size), known, values[known])
+
+
 def require_size(shape: tuple[int, ...], known: int) -> None:
     """Refuse data too small to have a spectrum."""
     if min(shape) < SMALLEST_SIDE:

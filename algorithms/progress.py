@@ -5,7 +5,7 @@ A caller installs an `Observer` with `observed`. Code below it calls `advance`, 
 
 import logging
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -90,6 +90,11 @@ def stage(start: float, stop: float) -> Iterator[None]:
     finally:
         _span.reset(token)
     advance(stop)
+
+
+def part(index: int, count: int) -> AbstractContextManager[None]:
+    """One of `count` equal stages."""
+    return stage(index / count, (index + 1) / count)
 
 
 def steps(items: Sequence[Item]) -> Iterator[Item]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..bodies import GRAVITATIONAL_CONSTANT, NANOTESLA_PER_AMPERE, unit_vector
 from ..choices import FIELD_KINDS
-from ..errors import InputError, require_choice
+from ..errors import InputError, require_choice, require_inclination
 from ..field import Array
 
 SIDES = ("left", "right", "top", "bottom", "contrast")
@@ -29,8 +29,7 @@ class Sensor:
         require_choice(self.kind, FIELD_KINDS, "kind of field")
         if not self.height >= 0:
             raise InputError(f"The sensor's height is {self.height:g}. Give metres above the ground: zero or more.")
-        if not -90 <= self.inclination <= 90:
-            raise InputError(f"The inclination is {self.inclination:g}. Give degrees from −90 to 90.")
+        require_inclination(self.inclination)
 
     @property
     def magnetic(self) -> bool:

@@ -62,7 +62,7 @@ def invert_blocks(
         slack = (1.5 if len(spans) > 1 else WINDOW_WIDTHS) * sensor.magnetic + 0.1
         centres = np.array([(span.left - slack * span.width, span.right + slack * span.width) for span in spans])
         fitter = BlockFitter(x[runs].mean(1), values[runs].mean(1), sensor, contrast, centres)
-        with progress.stage(index / len(groups), (index + 1) / len(groups)):
+        with progress.part(index, len(groups)):
             best = _best_fit(fitter, spans)
             deviations.append(_deviations(fitter, best))
         blocks.append(best.blocks)

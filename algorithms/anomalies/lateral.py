@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from ..edges.tree import EdgeTree
-from ..field import Array
+from ..field import Array, bridged
 from .spans import Pick, Span, find_span
 
 MOST_ITERATIONS = 40
@@ -29,8 +29,7 @@ def three_point_source(x: Array, y: Array) -> tuple[float, float, float] | None:
 def lateral_continuation(tree: EdgeTree, values: Array, span: Span) -> Array:
     """The anomaly alone. It and its neighbours are continued under each other, and subtracted, in turn."""
     profile = tree.space.profile
-    x, known = profile.distance, np.isfinite(values)
-    values = np.interp(x, x[known], values[known])
+    x, values = profile.distance, bridged(values)
     chain = [link for link in (_neighbour(tree, span, -1), span, _neighbour(tree, span, 1)) if link]
     # The barycentre of two facing edges lies nearer the narrower anomaly.
     joints = [(a.flanks[1] * b.width + b.flanks[0] * a.width) / (a.width + b.width) for a, b in zip(chain, chain[1:])]

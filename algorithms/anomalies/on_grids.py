@@ -31,7 +31,7 @@ def separate_grid_anomalies(grid: Grid, picks: Sequence[Array]) -> tuple[Grid, G
     done: list[Territory] = []
     for number, pick in enumerate(picks, 1):
         outline = np.atleast_2d(pick) * np.array(grid.spacings)
-        with progress.stage((number - 1) / len(picks), number / len(picks)):
+        with progress.part(number - 1, len(picks)):
             territory = find_territory(grid, outline)
             if territory is None:
                 progress.warn(f"Pick {number} is off the data, or on nothing that stands out of the noise.")

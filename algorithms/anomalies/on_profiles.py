@@ -60,7 +60,7 @@ def separate_anomalies(
     if method == "edge removal" and spans:
         rest.values[:] -= _by_edges(tree, branches, spans)
     for index, span in enumerate(spans if method != "edge removal" else []):
-        with progress.stage(index / len(spans), (index + 1) / len(spans)):
+        with progress.part(index, len(spans)):
             if method == "lateral continuation":
                 rest.values[:] -= lateral_continuation(tree, rest.values, span)
             else:

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
 
 from .. import progress
 from ..continuation.downward import Continuation, downward_continue
@@ -60,7 +59,7 @@ def _remove(field: Field, obstacles: list[Obstacle], noise: float, distance: flo
     for index, obstacle in enumerate(obstacles):
         deepest = min(2.5 * obstacle.depth, CLEARANCE * distance)
         territory = Territory(obstacle.position + 2 * obstacle.depth * ring, obstacle.depth, deepest)
-        with progress.stage(index / len(obstacles), (index + 1) / len(obstacles)):
+        with progress.part(index, len(obstacles)):
             sources = sources_within(field, territory, noise, QUICK if ndim == 2 else None)
             sources.add_to(field, -1)
         removed += bool(sources.depth.size)
@@ -88,7 +87,7 @@ def _obstacles(field: Field, lowered: float, distance: float) -> tuple[list[Obst
         for height in progress.steps(heights.tolist()):
             slope = lower * (k * np.exp(np.maximum(-k * height, -60)))
             parts = (
-                fft.irfftn(slope * g, transform.shape)[transform.inside]
+                transform.to_space(slope * g)[transform.inside]
                 for g in (k, *(1j * a for a in transform.wavenumbers.axes))
             )
             yield height ** (1 + ndim / 2) * np.sqrt(sum(part**2 for part in parts))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -24,7 +23,7 @@ def separate_selection(tree: EdgeTree, picks: Sequence[float], toggled: Sequence
     rest = reconstruct(profile, tree.without(branches), RECONSTRUCTION_METHODS[2])
     spans = [span for span in spans if np.isin(branches_in(tree, [span]), branches).any()]
     spans += _runs(tree, np.setdiff1d(branches, branches_in(tree, spans)))
-    return Separation(replace(profile, values=profile.values - rest.values), rest, spans, branches)
+    return Separation(profile.with_values(profile.values - rest.values), rest, spans, branches)
 
 
 def _runs(tree: EdgeTree, branches: np.ndarray) -> list[Span]:

@@ -26,13 +26,8 @@ BASE_WEIGHT = 0.02
 
 def multiscale(problem: Problem) -> Operator:
     """The smooth base, with the detail that `edge_detail` adds. Its error is stated as the base's, a bound."""
-    base = problem.radial(lambda k: _share(problem, k, CAUTION) * problem.growth(k), "multiscale edges")
+    base = problem.radial(lambda k: problem.model.signal_share(k, CAUTION) * problem.growth(k), "multiscale edges")
     return Operator(base.kernel, base.response, base.choice, edge_detail)
-
-
-def _share(problem: Problem, wavenumber: Array, damping: float) -> Array:
-    signal = problem.model.signal(wavenumber)
-    return signal / (signal + damping * problem.model.noise(wavenumber) + 1e-300)
 
 
 def edge_detail(problem: Problem, transform: Transform[Field]) -> Array:
@@ -45,7 +40,7 @@ def edge_detail(problem: Problem, transform: Transform[Field]) -> Array:
 
     def continued(damping: float) -> Array:
         return transform.coefficients * table(
-            problem.radial(lambda w: _share(problem, w, damping) * problem.growth(w), "").kernel
+            problem.radial(lambda w: model.signal_share(w, damping) * problem.growth(w), "").kernel
         )
 
     def slopes(waves: Array) -> list[Array]:
@@ -56,7 +51,7 @@ def edge_detail(problem: Problem, transform: Transform[Field]) -> Array:
     with progress.stage(0.0, 0.3):
         for height in progress.steps(heights):
             gradient = slopes(sharp * np.exp(np.maximum(-k * height, -40)))
-            gain = rings * _share(problem, rings, DARING) * problem.growth(rings) * np.exp(-rings * height)
+            gain = rings * model.signal_share(rings, DARING) * problem.growth(rings) * np.exp(-rings * height)
             noise = np.sqrt(problem.spectrum.variance(model.noise(rings) * gain**2))
             edges = _edges(gradient) & (sum(part**2 for part in gradient) > (CLEAR * noise) ** 2)
             if masks:
@@ -80,7 +75,9 @@ def edge_detail(problem: Problem, transform: Transform[Field]) -> Array:
     with progress.stage(0.3, 1.0):
         detail = conjugate_gradients(normal, on_edges(sharp - continued(CAUTION)), ITERATIONS, report=True)
     # The base already holds the long wavelengths, so the detail is kept to the band that it lacks.
-    band = problem.radial(lambda w: _share(problem, w, LOW_PASS) * (1 - _share(problem, w, 30 * CAUTION)), "").kernel
+    band = problem.radial(
+        lambda w: model.signal_share(w, LOW_PASS) * (1 - model.signal_share(w, 30 * CAUTION)), ""
+    ).kernel
     return transform.to_space(transform.to_waves(detail) * smooth * table(band))[transform.inside]
 
 

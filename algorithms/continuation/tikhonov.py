@@ -67,7 +67,7 @@ def _c_norm(problem: Problem) -> float | None:
     transform, alphas = Transform(problem.sample(), problem.distance), _candidates(problem, 36)
     previous, changes = None, []
     for index, alpha in enumerate(alphas):
-        with progress.stage(index / alphas.size, (index + 1) / alphas.size):
+        with progress.part(index, alphas.size):
             solution = transform.apply(_operator(problem, alpha).kernel).values
         if previous is not None:
             changes.append(np.nanmax(np.abs(solution - previous)))

@@ -28,7 +28,6 @@ MEDIAN_SAMPLES = 2**18
 @dataclass(frozen=True)
 class Band:
     level: int
-    diagonal: bool
     factors: tuple[Array, ...]
     """One per axis; their product is the response."""
 
@@ -84,7 +83,7 @@ def bands(transform: Transform, filters: FilterPair, levels: int) -> Iterator[Ba
         ]
         for kinds in list(product((1, 0), repeat=len(angles)))[:-1]:
             factors = (pair[kind].astype(transform.coefficients.dtype) for pair, kind in zip(halves, kinds))
-            yield Band(level, all(kinds), tuple(factors))
+            yield Band(level, tuple(factors))
         passed = [low for low, _ in halves]
 
 

@@ -34,7 +34,7 @@ def transforms_of(components: Sequence[Grid]) -> list[Transform[Grid]]:
         raise InputError(f"Give five or six grids of one size and cell, in the order {', '.join(TENSOR_COMPONENTS)}.")
     transforms = []
     for index, component in enumerate(components):
-        with progress.stage(index / len(components), (index + 1) / len(components)):
+        with progress.part(index, len(components)):
             transforms.append(Transform(component))
     return transforms
 
@@ -57,7 +57,7 @@ def tensor_filter(
     def by_component(transforms: Sequence[Transform[Grid]]) -> list[Grid]:
         results = []
         for index, (rule, transform) in enumerate(zip(rules, transforms)):
-            with progress.stage(index / len(rules), (index + 1) / len(rules)):
+            with progress.part(index, len(rules)):
                 results.append(rule.apply(transform))
         return [*results, results[0].with_values(-results[0].values - results[3].values)][:6]
 

@@ -37,7 +37,8 @@ def _wkt(definition: str, file: Path | None) -> str:
 
 def prj_crs(path: str) -> str:
     file = beside(path, Path(path).stem + ".prj")
-    return _wkt(_text(file).strip(), file) if file and re.match(r"\s*[A-Z_]+\[", _text(file)) else ""
+    text = _text(file).strip()
+    return _wkt(text, file) if re.match(r"[A-Z_]+\[", text) else ""
 
 
 def _transverse_mercator(radius: str, eccentricity: str, *parameters: str) -> str:

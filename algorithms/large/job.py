@@ -65,7 +65,7 @@ class Source:
 
 class Job:
     def __init__(self, workers: Workers, folder: str, budget: Budget) -> None:
-        self.workers, self.folder, self.budget = workers, folder, budget
+        self.workers, self.folder = workers, folder
         self.share = budget.bytes / (workers.threads + 1)
         """Bytes for one task; the last share is for results on their way to the output."""
         self.piece = min(self.share / PIECES_PER_TASK, LARGEST_PIECE)

@@ -51,7 +51,7 @@ def sample_grid(reader: GridReader, x: Array, y: Array) -> Array:
     for index, members in enumerate(groups):
         low, high = np.floor(place[:, members].min(1)) + TAPS[0], np.floor(place[:, members].max(1)) + TAPS[-1] + 1
         rows, columns = (slice(int(max(a, 0)), int(min(b, n))) for a, b, n in zip(low, high, shape))
-        with progress.stage(index / len(groups), (index + 1) / len(groups)):
+        with progress.part(index, len(groups)):
             window = reader.read((rows, columns))
         values[members] = interpolate(window, place[0, members] - rows.start, place[1, members] - columns.start)
     return values

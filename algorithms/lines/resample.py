@@ -7,7 +7,7 @@ from scipy.linalg import solveh_banded
 from scipy.ndimage import map_coordinates
 
 from ..errors import InputError
-from ..field import SMALLEST_SIDE, Array
+from ..field import SMALLEST_SIDE, Array, bridged
 from ..profile import Profile
 
 EVEN_ENOUGH = 1e-3
@@ -81,7 +81,7 @@ def sample_profile(profile: Profile, distance: Array) -> Array:
     if not known.any():
         return np.full(distance.size, np.nan)
     if not known.all():
-        values = np.interp(knots, knots[known], values[known])
+        values = bridged(values)
     rim = SMALLEST_SIDE - 1
     rimmed = np.concatenate([2 * values[0] - values[rim:0:-1], values, 2 * values[-1] - values[-2 : -rim - 2 : -1]])
     inside = (position > -EVEN_ENOUGH) & (position < knots[-1] + EVEN_ENOUGH)

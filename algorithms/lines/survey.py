@@ -150,7 +150,7 @@ def over_lines(lines: Sequence[Line], work: Callable[[Line], Result]) -> Iterato
     for index, line in enumerate(lines):
         results = []
         with (
-            progress.stage(index / len(lines), (index + 1) / len(lines)),
+            progress.part(index, len(lines)),
             progress.observed(progress.Recorder()) as log,
         ):
             try:

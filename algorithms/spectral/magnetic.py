@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import progress
 from ..bodies import GRAVITATIONAL_CONSTANT, NANOTESLA_PER_AMPERE, unit_vector
-from ..errors import InputError, require_positive
+from ..errors import require_inclination, require_positive
 from ..field import Array
 from .kernels import FAR, Kernel, tabulated
 from .model import fit_spectrum
@@ -32,9 +32,9 @@ class Magnetisation:
     """The direction of the rocks' total magnetisation, where it is not the ambient field's."""
 
     def __post_init__(self) -> None:
-        for inclination in (self.inclination, (self.remanent or (0, 0))[0]):
-            if not -90 <= inclination <= 90:
-                raise InputError(f"The inclination is {inclination:g}. Give degrees from −90 to 90.")
+        require_inclination(self.inclination)
+        if self.remanent:
+            require_inclination(self.remanent[0])
 
     def response(self, toward: Callable[[float, float], Array]) -> Array:
         """Θ, by which the field at the pole is multiplied. `toward` gives a unit wavevector's component."""

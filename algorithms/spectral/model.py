@@ -41,10 +41,10 @@ class SpectrumModel:
     def noise(self, wavenumber: Array) -> Array:
         return _noise_terms(wavenumber, self.spectrum, self.depths[0]) @ self.weights[self.depths.size :]
 
-    def signal_share(self, wavenumber: Array) -> Array:
-        """The Wiener filter."""
+    def signal_share(self, wavenumber: Array, damping: float = 1.0) -> Array:
+        """The Wiener filter, were the noise `damping` times as strong."""
         signal = self.signal(wavenumber)
-        return signal / (signal + self.noise(wavenumber) + TINY)
+        return signal / (signal + damping * self.noise(wavenumber) + TINY)
 
     @property
     def noise_deviation(self) -> float:

@@ -12,7 +12,7 @@ from scipy.ndimage import gaussian_filter1d
 from .. import progress
 from ..choices import TERRAIN_METHODS
 from ..errors import InputError, require_choice, require_positive
-from ..field import Array
+from ..field import Array, bridged
 from ..profile import Profile
 from .entropy import linear_effect
 from .flight import Flight
@@ -68,7 +68,7 @@ def terrain_effect(
         raise InputError(
             f"Under {FEWEST_SAMPLES} samples have both a reading and a ground elevation. Use longer lines."
         )
-    values, ground, index = np.where(known, values, np.nan), _filled(ground), np.arange(values.size)
+    values, ground, index = np.where(known, values, np.nan), bridged(ground), np.arange(values.size)
     joints = [round((distance - profile.start) / profile.spacing) for distance in boundaries]
     if settings.segment_length:
         if settings.segment_length < FEWEST_SAMPLES * profile.spacing:
@@ -77,7 +77,7 @@ def terrain_effect(
     joints, magnetisation = spaced(joints, values.size, FEWEST_SAMPLES), np.full(values.size, np.nan)
     sensor = sensor if sensor is not None and np.isfinite(sensor).any() else None
     if sensor is not None and settings.method != "maximum entropy":
-        sensor = _above(_filled(sensor), ground)
+        sensor = _above(bridged(sensor), ground)
     if (ground - np.polynomial.Polynomial.fit(index, ground, 1)(index)).std() < FLAT:
         progress.warn("The ground is flat, so there is no terrain effect to remove. Check the elevations.")
         effect = np.zeros(values.size)
@@ -86,18 +86,13 @@ def terrain_effect(
     elif sensor is None or settings.method == "maximum entropy":
         if settings.method == "automatic":
             progress.warn("It has no sensor elevation, so maximum entropy is used.")
-        filled = _filled(values)
+        filled = bridged(values)
         effect = blended(
             values.size, joints, FEWEST_SAMPLES // 2, lambda s: linear_effect(filled[s], ground[s], settings.order)
         )
     else:
         effect, magnetisation = _nonlinear(values, ground, sensor, profile.spacing, joints, settings)
     return TerrainEffect(profile.with_values(effect - effect.mean()), profile.with_values(magnetisation))
-
-
-def _filled(values: Array) -> Array:
-    known = np.flatnonzero(np.isfinite(values))
-    return np.interp(np.arange(values.size), known, values[known])
 
 
 def _above(sensor: Array, ground: Array) -> Array:
@@ -121,7 +116,7 @@ def _nonlinear(
     gaps = np.isnan(values)
     if stride > 1:
         values, ground, sensor = (
-            gaussian_filter1d(_filled(v), 0.35 * stride, mode="nearest") for v in (values, ground, sensor)
+            gaussian_filter1d(bridged(v), 0.35 * stride, mode="nearest") for v in (values, ground, sensor)
         )
     values, ground, sensor = np.where(gaps, np.nan, values)[::stride], ground[::stride], sensor[::stride]
     search = settings.method == "automatic"

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.ndimage import binary_dilation, uniform_filter1d
 
 from .. import progress
-from ..field import Array
+from ..field import Array, bridged
 from ..prediction import burg
 from .flight import Flight
 
@@ -29,7 +29,6 @@ class TerrainFit:
     effect: Array
     magnetisation: Array
     """Complex, in A/m: its size, and the phase that the directions of field and magnetisation give."""
-    contacts: list[int]
 
 
 def fit_terrain(values: Array, flight: Flight, contacts: Sequence[int], search: bool) -> TerrainFit:
@@ -45,7 +44,7 @@ def fit_terrain(values: Array, flight: Flight, contacts: Sequence[int], search: 
     # A contact also makes an anomaly on flat ground. That is geology: it is allowed for, and not removed.
     columns = np.stack([relief.real, -relief.imag, plain.real, plain.imag], 1)
     columns[0, 2], columns[0, 3] = 1, np.arange(size) / size
-    data = np.interp(np.arange(size), np.flatnonzero(known), values[known]) - values[known].mean()
+    data = bridged(values) - values[known].mean()
     usable = ~binary_dilation(~known, iterations=WHITENING_ORDER)[WHITENING_ORDER:]
     usable |= np.count_nonzero(usable) < 30
     chosen, residual = list(range(len(contacts) + 1)), data
@@ -60,10 +59,10 @@ def fit_terrain(values: Array, flight: Flight, contacts: Sequence[int], search: 
         residual = data - np.einsum("uc,ucn->n", amounts, columns[chosen])
     barren = _solve(whitened[chosen][:, 2:], target)[1]
     if search and target.size * np.log((barren + 1e-300) / (cost + 1e-300)) < EVIDENCE * np.log(size):
-        return TerrainFit(np.zeros(size), np.zeros(size, complex), [])
+        return TerrainFit(np.zeros(size), np.zeros(size, complex))
     effect = np.einsum("uc,ucn->n", amounts[:, :2], columns[chosen][:, :2])
     magnetisation = (amounts[:, 0] + 1j * amounts[:, 1]) @ units[chosen][:, :size]
-    return TerrainFit(effect, magnetisation, sorted(starts[np.array(chosen[1:], int) - 1].tolist()))
+    return TerrainFit(effect, magnetisation)
 
 
 def _filtered(series: Array, taps: Array) -> Array:

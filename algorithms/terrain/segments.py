@@ -29,7 +29,7 @@ def blended(size: int, joints: Sequence[int], overlap: int, work: Callable[[slic
     bounds, total, weights = [0, *joints, size], None, np.zeros(size)
     for index, (first, last) in enumerate(zip(bounds, bounds[1:])):
         part = slice(max(first - overlap, 0), min(last + overlap, size))
-        with progress.stage(index / (len(bounds) - 1), (index + 1) / (len(bounds) - 1)):
+        with progress.part(index, len(bounds) - 1):
             result = work(part)
         position = np.arange(part.start, part.stop) + 0.5
         inward = np.minimum(position - first if first else np.inf, last - position if last < size else np.inf)
