@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingParameterBand,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
@@ -54,6 +55,10 @@ def choice(name: str, label: str, options: Sequence[str], text: str, advanced: b
     return described(QgsProcessingParameterEnum(name, label, labels, defaultValue=0), text, advanced)
 
 
+def flag(name: str, label: str, text: str, default: bool, advanced: bool = False) -> Parameter:
+    return described(QgsProcessingParameterBoolean(name, label, default, optional=True), text, advanced)
+
+
 def raster(name: str, label: str, text: str, optional: bool = False) -> Parameter:
     return described(QgsProcessingParameterRasterLayer(name, label, optional=optional), text)
 
@@ -90,9 +95,10 @@ def grid() -> list[Parameter]:
     ]
 
 
-def grid_output(label: str, name: str = "OUTPUT", text: str = "") -> Parameter:
+def grid_output(label: str, name: str = "OUTPUT", text: str = "", optional: bool = False) -> Parameter:
+    """An optional grid is made only when it is asked for."""
     text = text or "A grid with the input's size, position, CRS and gaps."
-    return described(QgsProcessingParameterRasterDestination(name, label), text)
+    return described(QgsProcessingParameterRasterDestination(name, label, None, optional, not optional), text)
 
 
 def features_output(

@@ -103,6 +103,9 @@ class Run(progress.Observer):
     def optional_integer(self, name: str) -> int | None:
         return round(self.number(name)) if self.text(name) else None
 
+    def flag(self, name: str) -> bool:
+        return bool(self.value("Boolean", name))
+
     def choice(self, name: str, options: Sequence[str]) -> str:
         return options[self.value("Enum", name)]
 

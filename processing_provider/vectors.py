@@ -65,12 +65,25 @@ def grouped(labels: Sequence[Any]) -> tuple[list[Any], Array]:
     return list(seen), np.array(places, np.intp)
 
 
-def numbers(values: Sequence[Any], name: str) -> Array:
-    """Nulls, blanks and dummies become NaN. Text is read with a decimal point or a decimal comma."""
-    simple = set(map(type, values)) <= {float, int}
-    found = np.array(
+def floats(values: Sequence[Any]) -> Array:
+    """NaN for whatever is not stored as a number."""
+    simple = set(map(type, values)) <= {float, int, type(None)}
+    return np.array(
         values if simple else [value if type(value) in (float, int) else math.nan for value in values], float
     )
+
+
+def require_numbers(values: Array, name: str) -> None:
+    if not np.isfinite(values).any():
+        raise InputError(f"The field '{name}' holds no numbers. Choose another field.")
+
+
+def numbers(values: Sequence[Any], name: str, may_be_null: bool = False) -> Array:
+    """Nulls, blanks and dummies become NaN. Text is read with a decimal point or a decimal comma.
+
+    A field without a number is refused, unless it `may_be_null` and holds nothing else either.
+    """
+    found = floats(values)
     texts = {i: values[i].strip() for i in np.flatnonzero(np.isnan(found)).tolist() if isinstance(values[i], str)}
     commas = [text for text in texts.values() if "," in text]
     if commas and all(GROUPED_DIGITS.fullmatch(text) for text in commas):
@@ -84,13 +97,18 @@ def numbers(values: Sequence[Any], name: str) -> Array:
         except ValueError:
             unreadable.append(text)
     found = without_dummies(found)
-    if not np.isfinite(found).any():
-        raise InputError(f"The field '{name}' holds no numbers. Choose another field.")
+    if not may_be_null or unreadable or any(_is_no_reading(value) for value in values):
+        require_numbers(found, name)
     if unreadable:
         progress.warn(
             f"{len(unreadable)} values of '{name}', such as '{unreadable[0]}', are not numbers and count as null."
         )
     return found
+
+
+def _is_no_reading(value: Any) -> bool:
+    """Such as a date or a boolean."""
+    return type(value) not in (float, int, str) and plain(value) is not None
 
 
 def without_dummies(values: Array) -> Array:
@@ -102,20 +120,25 @@ def without_dummies(values: Array) -> Array:
 
 def point_coordinates(features: Sequence[QgsFeature]) -> tuple[Array, Array]:
     """Of each feature's first vertex; NaN where it has none."""
-    places = [_places(features[start : start + BATCH]) for start in range(0, len(features), BATCH)]
-    return tuple(np.concatenate(places).T.copy())
+    return tuple(point_places(features, 2).T.copy())
 
 
-def _places(features: Sequence[QgsFeature]) -> Array:
+def point_places(features: Sequence[QgsFeature], axes: int) -> Array:
+    """A row of x, y and, with three `axes`, z for each feature's first vertex; NaN where it has none."""
+    return np.concatenate([_places(features[start : start + BATCH], axes) for start in range(0, len(features), BATCH)])
+
+
+def _places(features: Sequence[QgsFeature], axes: int) -> Array:
     geometries = list(map(QgsFeature.geometry, features))
     kind = geometries[0].wkbType()
-    if QgsWkbTypes.isSingleType(kind) and not geometries[0].isNull():
+    if QgsWkbTypes.isSingleType(kind) and not geometries[0].isNull() and (axes == 2 or QgsWkbTypes.hasZ(kind)):
         # One multipoint's bytes cost a fraction of asking each point. Nulls leave it short.
         record = np.dtype([("header", "V5"), ("place", "=f8", QgsWkbTypes.coordDimensions(kind))])
         packed = bytes(QgsGeometry.collectGeometry(geometries).asWkb())[9:]
         if len(packed) == len(features) * record.itemsize:
-            return np.frombuffer(packed, record)["place"][:, :2]
-    return np.array([(point.x(), point.y()) for point in (geometry.vertexAt(0) for geometry in geometries)])
+            return np.frombuffer(packed, record)["place"][:, :axes]
+    vertices = (geometry.vertexAt(0) for geometry in geometries)
+    return np.array([(point.x(), point.y(), point.z()) for point in vertices])[:, :axes]
 
 
 def line_parts(geometry: QgsGeometry, merge: bool = False) -> list[Array]:

@@ -19,6 +19,7 @@ from ...algorithms.formats.ground import Ground
 from ...algorithms.lines.drawn import stations
 from ...algorithms.lines.survey import Survey
 from .. import compat, rasters, sinks, vectors
+from ..columns import point_source, read_columns
 from ..run import Run
 
 BATCH = 20_000
@@ -75,21 +76,11 @@ def without_garbage_collection() -> Iterator[None]:
 
 def read_points(run: Run) -> tuple[Array, Array, Array, QgsCoordinateReferenceSystem, str]:
     """x, y and values of points whose lines and other fields do not matter; their CRS; and a title."""
-    source = vectors.input_source(run, "INPUT")
-    if QgsWkbTypes.geometryType(source.wkbType()) != compat.POINT_GEOMETRY:
-        raise InputError("The layer does not hold points. Extract the lines' vertices first.")
-    name, places, values = _value_field(run, source.fields()), [], []
-    index = vectors.field_index(source.fields(), name)
-    remaining = source.getFeatures(QgsFeatureRequest().setSubsetOfAttributes([index]), compat.SKIP_VALIDITY_CHECKS)
-    while batch := list(islice(remaining, BATCH)):
-        places.append(vectors.point_coordinates(batch))
-        values += [feature[index] for feature in batch]
-        progress.advance(min(len(values) / max(source.featureCount(), 1), 1))
-    if not places:
-        raise InputError("The layer has no features, or none is selected. Choose a layer of survey points.")
-    x, y = np.concatenate(places, axis=1)
-    _ground(run, source.sourceCrs(), x, y)
-    return x, y, vectors.numbers(values, name), source.sourceCrs(), f"{source.sourceName()}: {name}"
+    name = value_field(run, point_source(run).fields())
+    points = read_columns(run, [name])
+    ground_of(run, points.crs, points.x, points.y)
+    vectors.require_numbers(points.numbers[name], name)
+    return points.x, points.y, points.numbers[name], points.crs, f"{points.name}: {name}"
 
 
 def read_profiles(run: Run) -> ProfileSource:
@@ -105,7 +96,7 @@ def read_profiles(run: Run) -> ProfileSource:
         raise InputError("The layer has no features, or none is selected. Choose a layer of survey points or lines.")
     if getattr(run.parameters["INPUT"], "selectedFeaturesOnly", False):
         features.sort(key=QgsFeature.id)  # a selection comes in no particular order
-    line_index = _line_field(run, fields)
+    line_index = line_field(run, fields)
     label_field = QgsField(fields[line_index]) if line_index >= 0 else compat.new_field("line", int)
     label_field.setName("line")
     labels = [feature[line_index] for feature in features] if line_index >= 0 else None
@@ -121,7 +112,7 @@ def read_profiles(run: Run) -> ProfileSource:
     return ProfileSource(survey, source.sourceName(), crs, fields, source.wkbType(), features, label_field, z)
 
 
-def _line_field(run: Run, fields: QgsFields) -> int:
+def line_field(run: Run, fields: QgsFields) -> int:
     if run.text("LINE_FIELD"):
         return vectors.field_index(fields, run.text("LINE_FIELD"))
     index = int(fields.lookupField("line"))
@@ -130,7 +121,7 @@ def _line_field(run: Run, fields: QgsFields) -> int:
     return index
 
 
-def _value_field(run: Run, fields: QgsFields) -> str:
+def value_field(run: Run, fields: QgsFields) -> str:
     if run.text("FIELD"):
         return run.text("FIELD")
     numeric = [f.name() for f in fields if f.isNumeric() and f.name().lower() not in ("fid", "line", "distance")]
@@ -158,13 +149,13 @@ def _from_points(
     if _has_grid(run) and not run.text("FIELD"):
         values = _sample(run, crs, x, y)
     else:
-        name = _value_field(run, fields)
+        name = value_field(run, fields)
         index = vectors.field_index(fields, name)
         values = vectors.numbers([feature[index] for feature in features], name)
     names, group = vectors.grouped(labels) if labels else ([1], np.zeros(x.size, np.intp))
     index = fields.lookupField("distance")
     stated = np.array([f[index] if type(f[index]) is float else np.nan for f in features]) if index >= 0 else None
-    return Survey(x, y, values, group, names, _ground(run, crs, x, y), stated_distance=stated)
+    return Survey(x, y, values, group, names, ground_of(run, crs, x, y), stated_distance=stated)
 
 
 def _from_lines(
@@ -181,14 +172,14 @@ def _from_lines(
     x, y, z, m = np.concatenate([part for parts in shapes for part in parts]).T
     if not drawn:
         group = np.repeat(np.arange(len(shapes)), [sum(map(len, parts)) for parts in shapes])
-        return Survey(x, y, vectors.without_dummies(m), group, labels, _ground(run, crs, x, y)), z if np.isfinite(
+        return Survey(x, y, vectors.without_dummies(m), group, labels, ground_of(run, crs, x, y)), z if np.isfinite(
             z
         ).any() else None
     spacing = run.optional_number("SPACING")
     if spacing is None:
         spacing = rasters.cell_size(rasters.input_file(run, "GRID")[0])
         run.inform(f"The grid is sampled every {spacing:.4g} m.")
-    ground = _ground(run, crs, x, y)
+    ground = ground_of(run, crs, x, y)
     sampled = [stations(parts, ground, spacing) if parts else (np.empty(0),) * 3 for parts in shapes]
     x, y, distance = np.concatenate(sampled, axis=1)
     group = np.repeat(np.arange(len(shapes)), [len(line[0]) for line in sampled])
@@ -202,7 +193,7 @@ def _sample(run: Run, crs: QgsCoordinateReferenceSystem, x: Array, y: Array) -> 
     return values
 
 
-def _ground(run: Run, crs: QgsCoordinateReferenceSystem, x: Array, y: Array) -> Ground:
+def ground_of(run: Run, crs: QgsCoordinateReferenceSystem, x: Array, y: Array) -> Ground:
     if not crs.isValid():
         steps = np.hypot(np.diff(x), np.diff(y))
         steps = steps[steps > 0]

@@ -1,0 +1,114 @@
+"""A point layer as columns of numbers, without keeping its features."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby, islice
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsProcessingFeatureSource, QgsWkbTypes
+
+from ..algorithms import progress
+from ..algorithms.errors import InputError
+from ..algorithms.field import Array
+from . import compat, vectors
+from .run import Run
+
+BATCH = 20_000
+
+Batch = tuple[Array, list[Sequence[Any]]]
+"""A row of x, y and perhaps z for each point, and the values of each field that was asked for."""
+
+
+@dataclass(frozen=True, eq=False)
+class PointColumns:
+    """One entry per feature, in recording order."""
+
+    x: Array
+    y: Array
+    z: Array | None
+    """None if the layer has no Z. All three are NaN where a feature has no geometry."""
+    numbers: dict[str, Array]
+    """NaN is null, and a field may be null throughout."""
+    labels: dict[str, tuple[list[Any], Array]]
+    """The distinct labels in order of appearance, and each entry's index among them."""
+    crs: QgsCoordinateReferenceSystem
+    name: str
+
+
+class _Numbers:
+    """Collects a field. Text is converted last, because its decimal mark is told from all of it."""
+
+    def __init__(self, name: str, numeric: bool) -> None:
+        self._name, self._numeric, self._parts = name, numeric, list[Any]()
+
+    def add(self, values: Sequence[Any]) -> None:
+        self._parts += [vectors.floats(values)] if self._numeric else values
+
+    def result(self) -> Array:
+        if self._numeric:
+            return vectors.without_dummies(np.concatenate(self._parts))
+        return vectors.numbers(self._parts, self._name, may_be_null=True)
+
+
+class _Labels:
+    """Collects a field as runs of one label, of which a survey has few."""
+
+    def __init__(self) -> None:
+        self._labels, self._lengths = list[Any](), list[int]()
+
+    def add(self, values: Sequence[Any]) -> None:
+        for label, same in groupby(values):
+            self._labels.append(label)
+            self._lengths.append(len(list(same)))
+
+    def result(self) -> tuple[list[Any], Array]:
+        distinct, index = vectors.grouped(self._labels)
+        return distinct, np.repeat(index, self._lengths)
+
+
+def point_source(run: Run) -> QgsProcessingFeatureSource:
+    source = vectors.input_source(run, "INPUT")
+    if QgsWkbTypes.geometryType(source.wkbType()) != compat.POINT_GEOMETRY:
+        raise InputError("The layer does not hold points. Extract the lines' vertices first.")
+    return source
+
+
+def read_columns(run: Run, names: Sequence[str], labels: Sequence[str] = ()) -> PointColumns:
+    """The points of INPUT, with the fields `names` as numbers and the fields `labels` as groups."""
+    source = point_source(run)
+    fields, axes = source.fields(), 3 if QgsWkbTypes.hasZ(source.wkbType()) else 2
+    numbers = {name: _Numbers(name, fields[vectors.field_index(fields, name)].isNumeric()) for name in names}
+    groups = {name: _Labels() for name in labels}
+    indices = [vectors.field_index(fields, name) for name in (*numbers, *groups)]
+    collectors: list[_Numbers | _Labels] = [*numbers.values(), *groups.values()]
+    places, done, count = list[Array](), 0, max(source.featureCount(), 1)
+    for place, columns in _feature_batches(run, source, indices, axes):
+        places.append(place)
+        for collector, values in zip(collectors, columns):
+            collector.add(values)
+        done += len(place)
+        progress.advance(min(done / count, 1))
+    if not places:
+        raise InputError("The layer has no features, or none is selected. Choose a layer of survey points.")
+    x, y, *z = (np.concatenate([place[:, axis] for place in places]) for axis in range(axes))
+    return PointColumns(
+        x,
+        y,
+        z[0] if z else None,
+        {name: column.result() for name, column in numbers.items()},
+        {name: column.result() for name, column in groups.items()},
+        source.sourceCrs(),
+        source.sourceName(),
+    )
+
+
+def _feature_batches(run: Run, source: QgsProcessingFeatureSource, indices: list[int], axes: int) -> Iterator[Batch]:
+    request = QgsFeatureRequest().setSubsetOfAttributes(indices)
+    if getattr(run.parameters["INPUT"], "selectedFeaturesOnly", False):
+        request.addOrderBy("$id")  # a selection comes in no particular order
+    remaining = source.getFeatures(request, compat.SKIP_VALIDITY_CHECKS)
+    while batch := list(islice(remaining, BATCH)):
+        yield vectors.point_places(batch, axes), [[feature[index] for feature in batch] for index in indices]
