@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 from scipy.ndimage import distance_transform_edt
-from scipy.spatial import cKDTree
 
 from .. import memory, progress
 from ..errors import InputError, require_positive
@@ -13,25 +12,12 @@ from ..formats.ground import Ground, cell_position, grid_geometry
 from ..formats.raster import Georeference
 from ..grid import Grid
 from .curvature import minimum_curvature
+from .spacing import coverage, line_spacing
+
+__all__ = ["grid_lines", "line_spacing"]
 
 BYTES_PER_CELL = 1000
 ROUND_SIZES = np.array([1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10])
-
-
-def line_spacing(points: Array) -> float:
-    """Four times the median distance from the surveyed ground to a reading, in the points' units."""
-    rng, extent = np.random.default_rng(0), np.ptp(points, axis=0)
-    tree = cKDTree(points, 64, balanced_tree=False)
-    origins, offsets = points[rng.integers(len(points), size=4000)], rng.uniform(-1, 1, (4000, 2))
-    # Probes are thrown ever further from the readings, until that no longer takes them further from any.
-    radius, best = float(extent.max()) / len(points), (np.inf, 0.0)
-    while radius < extent.max():
-        distance = float(np.median(tree.query(origins + radius * offsets)[0]))
-        best = min(best, (distance / radius, distance))
-        if distance < radius / 7:
-            break
-        radius *= 1.3
-    return 4 * best[1]
 
 
 def grid_lines(
@@ -56,16 +42,17 @@ def grid_lines(
     spreads = np.linalg.eigvalsh(points.T @ points)
     if spreads[0] <= 1e-7 * spreads[1]:
         raise InputError("The points lie along one line, which makes no grid. Use the profile algorithms.")
-    spacing = line_spacing(points)
+    covered = coverage(points)
+    spacing = covered.spacing
     if cell_size is None:
         sizes = ROUND_SIZES * 10 ** np.floor(np.log10(spacing / 4))
         cell_size = float(sizes[np.abs(np.log(4 * sizes / spacing)).argmin()])
     require_positive(cell_size, "cell size")
-    blanking = max(spacing, 2 * cell_size) if blanking is None else blanking
+    blanking = max(covered.reach, 2 * cell_size) if blanking is None else blanking
     require_positive(blanking, "blanking distance")
     progress.inform(
-        f"The lines are about {spacing:.3g} m apart. Cells are {cell_size:g} m, "
-        f"and blank {blanking:.0f} m from any reading."
+        f"The {'lines' if covered.on_lines else 'stations'} are about {float(f'{spacing:.3g}'):g} m apart. "
+        f"Cells are {cell_size:g} m, and blank {blanking:.0f} m from any reading."
     )
     place = _frame(x, y, cell_size / scale, crs)
     row, column = cell_position(place, x, y)

@@ -25,7 +25,10 @@ class GridLines(Algorithm):
             parameters.field("FIELD", "Value field", "The readings. Unset: the last result, or the only number."),
             number("CELL_SIZE", "Cell size (m)", "Unset: about a quarter of the line spacing."),
             number(
-                "BLANKING", "Blanking distance (m)", "From the nearest reading. Unset: the line spacing.", advanced=True
+                "BLANKING",
+                "Blanking distance (m)",
+                "From the nearest reading. Unset: about the line spacing.",
+                advanced=True,
             ),
             number("TENSION", "Tension", "From 0, least curvature, to 1. Try 0.25.", default=0, advanced=True),
             parameters.grid_output("Grid", text="In the points' CRS, with nodes on multiples of the cell size."),
