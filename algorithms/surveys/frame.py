@@ -1,0 +1,60 @@
+"""Between a CRS and metres on the ground about a survey's centre."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import progress
+from ..field import Array
+from ..formats.ground import MOST_WIDTH_VARIATION, Ground
+
+STRAY_EXTENTS = 3.0
+"""A position this many survey widths outside the survey is a fault of the positioning."""
+SAMPLE = 20_000
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Each axis is scaled alone, so the rows and columns of a north-up raster stay rows and columns."""
+
+    ground: Ground
+    origin: tuple[float, float]
+    scale: tuple[float, float]
+    """Metres east per unit of x, and north per unit of y."""
+
+    @classmethod
+    def around(cls, x: Array, y: Array, ground: Ground) -> Frame:
+        """Centred on these positions, which must be finite."""
+        x = x[0] + ground.wrapped(x - x[0])
+        centre = np.array([x.min() + x.max()]) / 2, np.array([y.min() + y.max()]) / 2
+        east, north = (float(scale[0]) for scale in ground.scale(*centre))
+        at_borders = ground.scale(np.repeat(centre[0], 2), np.array([y.min(), y.max()]))[0]
+        if np.ptp(at_borders) > MOST_WIDTH_VARIATION * east:
+            progress.warn(
+                f"The CRS's scale varies by {np.ptp(at_borders) / east:.0%} across this survey, and the scale at its "
+                "centre is used. For true distances, reproject it to a local projected CRS."
+            )
+        return cls(ground, (float(centre[0][0]), float(centre[1][0])), (east, north))
+
+    def to_metres(self, x: Array, y: Array) -> tuple[Array, Array]:
+        return self.scale[0] * self.ground.wrapped(x - self.origin[0]), self.scale[1] * (y - self.origin[1])
+
+    def to_map(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """Longitudes run on past the date line, so that they keep their order."""
+        return self.origin[0] + x / self.scale[0], self.origin[1] + y / self.scale[1]
+
+
+def stray_positions(x: Array, y: Array, ground: Ground) -> Array:
+    """Which of these finite positions lie far outside the survey, as 0, 0 does when a receiver has no fix."""
+    credible = np.flatnonzero((x != 0) & (y != 0))
+    if credible.size < 4:
+        return np.zeros(x.size, bool)
+    sample = credible[:: -(-credible.size // SAMPLE)]
+    east = ground.wrapped(x - np.sort(x[sample])[sample.size // 2])
+    trimmed = -(-sample.size // 50)
+    bounds = [np.sort(axis[sample])[[trimmed, -1 - trimmed]] for axis in (east, y)]
+    margin = STRAY_EXTENTS * np.ptp(bounds, axis=1).max() or np.inf
+    (west_end, east_end), (south_end, north_end) = bounds
+    return (east < west_end - margin) | (east > east_end + margin) | (y < south_end - margin) | (y > north_end + margin)
