@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 from .. import progress
 from ..field import Array
-from .series import robust_deviation, run_bounds, run_numbers
+from .series import run_bounds, run_numbers
 
 CLIFF_SLOPE, STEEPEST_CLIMB = 2.0, 0.5
 """Metres up per metre along: from one reading to the next, and over a stretch of wild ones."""
@@ -48,7 +48,8 @@ def _bridge(z: Array, track: Array, along: Array) -> None:
 def _wild(z: Array, track: Array, along: Array) -> Array:
     """Tracks are cut where no sensor could have climbed so fast, and each piece is judged whole."""
     rises, same_track = np.diff(z), track[1:] == track[:-1]
-    jitter = 8 * robust_deviation(rises[same_track][:: 1 + z.size // 100_000]) + 1.0
+    usual = np.abs(rises[same_track][:: 1 + z.size // 100_000])
+    jitter = 1.0 + (8 * float(np.quantile(usual, 0.8)) if usual.size else 0.0)
     cliffs = np.abs(rises) > CLIFF_SLOPE * np.diff(along) + jitter
     pieces = np.concatenate([[0], np.flatnonzero(cliffs | ~same_track) + 1, [z.size]])
     wild = ~np.logical_or.reduceat(_credible(z), pieces[:-1])
@@ -77,7 +78,9 @@ def _out_of_reach(z: Array, along: Array, first: Array, last: Array, jitter: flo
     for pieces, near, far in ((range(longest + 1, first.size), first, last), (range(longest - 1, -1, -1), last, first)):
         trusted = far[longest]
         for piece in pieces:
-            reach = STEEPEST_CLIMB * abs(along[near[piece]] - along[trusted]) + jitter
-            wild[piece] = abs(z[near[piece]] - z[trusted]) > reach
+            # A step to another level is let pass, unless the altimeter is stuck there.
+            stuck = np.ptp(z[first[piece] : last[piece] + 1]) == 0
+            end = near[piece] if stuck else far[piece]
+            wild[piece] = abs(z[end] - z[trusted]) > STEEPEST_CLIMB * abs(along[end] - along[trusted]) + jitter
             trusted = trusted if wild[piece] else far[piece]
     return wild

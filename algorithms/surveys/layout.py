@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,11 +11,14 @@ from ..errors import InputError
 from ..field import Array
 from ..gridding.spacing import line_spacing
 from .readings import Fixes, Readings, Rows
-from .series import run_bounds
+from .series import nearest_known, run_bounds, run_numbers
+from .tracks import MOST_BEND
 
 FEWEST_READINGS = 12
 STATION_STEP = 0.8
 """Readings this share of the spacing apart, or more, are stations and not lines."""
+SPARSE_STEP = 0.4
+"""From this share they are sparse, and lines only if each step keeps the course."""
 SAMPLE = 20_000
 
 
@@ -27,8 +30,8 @@ class Layout:
     scattered: bool
     spacing: float
     """Ties included."""
-    step: float
-    """Metres between readings along a line."""
+    sparse: bool
+    """Whether the readings are so far apart that one alone may show a real anomaly."""
 
 
 def find_layout(rows: Rows, numbered: bool) -> Layout:
@@ -43,12 +46,15 @@ def find_layout(rows: Rows, numbered: bool) -> Layout:
         number, readings = ordered.number, Fixes(ordered).on_tracks(in_recording_order=False)
     if readings is not None:
         _require_several_lines(readings)
-    step = np.inf if readings is None else _usual_step(readings)
-    if readings is None or step >= STATION_STEP * spacing:
-        return Layout(rows.number, stations, True, spacing, spacing)
+    step, straight = (np.inf, False) if readings is None else _usual_step(readings)
+    if readings is None or step >= (STATION_STEP if straight else SPARSE_STEP) * spacing:
+        return Layout(rows.number, stations, True, spacing, True)
+    sparse = step >= SPARSE_STEP * spacing
+    if sparse and numbered:
+        readings = _without_turns(readings)
     if number is not rows.number:
         progress.warn("The readings are not in recording order, so they are taken in order along each line.")
-    return Layout(number, readings, False, spacing, step)
+    return Layout(number, readings, False, spacing, sparse)
 
 
 def spacing_of(position: Array) -> float:
@@ -62,11 +68,21 @@ def require_readings(count: int) -> None:
         )
 
 
-def _usual_step(readings: Readings) -> float:
+def _usual_step(readings: Readings) -> tuple[float, bool]:
+    """Its length, and whether it keeps the course of the step before."""
     position, track = readings.position, readings.track
-    first = np.arange(0, position.size - 1, 1 + position.size // SAMPLE)
-    first = first[(track[first] == track[first + 1]) & (track[first] >= 0)]
-    return float(np.median(np.abs(position[first + 1] - position[first]))) if first.size else np.inf
+    first = np.arange(0, position.size - 2, 1 + position.size // SAMPLE)
+    first = first[(track[first] == track[first + 2]) & (track[first] >= 0)]
+    if not first.size:
+        return np.inf, False
+    step, following = position[first + 1] - position[first], position[first + 2] - position[first + 1]
+    return float(np.median(np.abs(step))), bool(np.median(np.abs(np.angle(following * step.conj()))) < MOST_BEND)
+
+
+def _without_turns(readings: Readings) -> Readings:
+    """Sparse readings cannot tell a turn from a swerve, and none can be spared: each stays on its numbered line."""
+    track = readings.track[nearest_known(readings.track >= 0, readings.line)]
+    return replace(readings, track=run_numbers(run_bounds(track, readings.line)))
 
 
 def _single_line() -> InputError:

@@ -21,9 +21,6 @@ from .series import nearest_known, run_bounds, run_numbers
 from .spikes import find_spikes, find_wild_values
 from .ties import find_ties
 
-RESOLVING_STEP = 0.4
-"""Readings more than this share of the spacing apart may show a real anomaly by one reading alone."""
-
 
 @dataclass(frozen=True, eq=False)
 class PreparedSurvey:
@@ -121,7 +118,7 @@ def _usable(layout: Layout) -> tuple[Array, dict[str, Array]]:
     used = valued & (readings.track >= 0)
     require_readings(int(used.sum()))
     position, values, track = readings.position[used], readings.values[used], readings.track[used]
-    if layout.step > RESOLVING_STEP * layout.spacing:
+    if layout.sparse:
         spike = find_wild_values(values)
     else:
         spike = find_spikes(values, track, _path_lengths(position, run_bounds(track)))

@@ -76,8 +76,10 @@ class Fixes:
 
     def on_tracks(self, in_recording_order: bool = True) -> Readings | None:
         """None if the fixes do not follow lines."""
-        number = self._rows.number[self._bounds[:-1]] if in_recording_order else np.arange(self._line.size)
-        track = find_tracks(self._position, self._line, number)
+        rank = np.arange(self._line.size)
+        if in_recording_order:
+            rank[np.argsort(self._rows.number[self._bounds[:-1]], kind="stable")] = rank.copy()
+        track = find_tracks(self._position, self._line, rank)
         if track is None:
             return None
         progress.check_cancelled()

@@ -20,7 +20,7 @@ def run_numbers(bounds: Array) -> Array:
 
 def medians_around(values: Array, places: Array, reach: int) -> Array:
     """The median of the entries within `reach` of each of these places."""
-    return np.median(values.take(places[:, None] + np.arange(-reach, reach + 1), mode="clip"), axis=1)
+    return np.median(values.take(places[:, None] + np.arange(-reach, reach + 1), mode="wrap"), axis=1)
 
 
 def nearest_known(known: Array, *groups: Array) -> Array:

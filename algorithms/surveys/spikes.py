@@ -64,15 +64,20 @@ def _against_flanks(
     left, right, burst = values[before], values[after], first[:, None] + np.arange(width)
     start, end = along[before[:, :1]], along[after[:, :1]]
     share = np.clip((along[burst] - start) / np.maximum(end - start, 1e-9), 0, 1)
-    height = np.abs(values[burst] - left[:, :1] - share * (right[:, :1] - left[:, :1])).min(1)
+    heights = np.abs(values[burst] - left[:, :1] - share * (right[:, :1] - left[:, :1]))
+    # A high middle between two low shoulders is the shape of an anomaly.
+    height = np.where((width == 3) & (heights[:, width // 2] > 2 * heights[:, [0, -1]].max(1)), 0, heights.min(1))
     outward_slopes = left[:, 1] - left[:, 0], right[:, 1] - right[:, 0]
     # What the flanks' slopes say the curve does between them is not the spike's doing.
     height -= np.abs(sum(outward_slopes)) * np.where(has_before & has_after, (width + 1) / 4, 2 * width)
-    roughness = np.maximum(_roughness(left, noise), _roughness(right, noise))
+    at_end = np.abs(np.diff(left[:, :3], 2, axis=1)[:, 0]) - 2 * CURVATURE_GAIN * noise
+    roughness = np.where(has_before & has_after, _roughness(left, right, noise), at_end)
     return np.where(has_before | has_after, height, 0), roughness
 
 
-def _roughness(flank: Array, noise: float) -> Array:
-    """Its bend beyond what noise explains; or the change of that bend, which is less on a broad anomaly."""
-    bends = np.diff(flank, 2, axis=1)
-    return np.minimum(np.abs(bends[:, 0]) - 2 * CURVATURE_GAIN * noise, np.abs(bends[:, 1] - bends[:, 0]))
+def _roughness(left: Array, right: Array, noise: float) -> Array:
+    """How far the nearest readings are lifted, beyond noise; or their third difference, less on a broad anomaly."""
+    even, odd = (left + right) / 2, (left - right) / 2
+    even_lift, odd_lift = even[:, 0] - even[:, 1:3].mean(1), odd[:, 0] - 2 * odd[:, 1] + odd[:, 2]
+    lift = np.maximum(np.abs(even_lift) - 1.7 * noise, np.abs(odd_lift) - 4.5 * noise)
+    return np.minimum(lift, np.maximum(*(np.abs(np.diff(flank, 3, axis=1)[:, 0]) for flank in (left, right))))

@@ -37,4 +37,9 @@ def find_ties(position: Array, track: Array, along: Array, chords: Array, spacin
     )
     # Where both headings are flown as densely, the lesser one serves as the ties.
     tie = (left + right > AMONG_OTHERS * others) | (off_axis & (2 * np.minimum(left, right) > THROUGH_OTHERS * others))
-    return off_axis if tie[~off_axis].all() else tie
+    if tie[~off_axis].all():
+        return off_axis
+    # At the survey's border a tie has lines on one side only, and is known by the ties beside it.
+    beside = ~across & (owner[near] != own[:, None])
+    ties_beside, all_beside = (np.bincount(own, w.sum(1), chords.size) for w in (beside & tie[owner[near]], beside))
+    return tie | (off_axis & (2 * ties_beside > all_beside))

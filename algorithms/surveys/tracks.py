@@ -34,7 +34,7 @@ class _Stretch:
 def find_tracks(position: Array, line: Array, row: Array) -> Array | None:
     """The track of each fix, or −1 in turns. None if the fixes do not follow lines.
 
-    Fixes come by line and then in recording order; `row` is their place in the file.
+    Fixes come by line and then in recording order; `row` is their rank in the file.
     """
     reach = _steady_reach(position, line)
     if reach is None:
@@ -102,7 +102,8 @@ def _unbroken_runs(position: Array, line: Array, row: Array, reach: int) -> Arra
     broken = (line[1:] != line[:-1]) | (rows_apart > INTERRUPTION * np.median(rows_apart))
     jumps, ratio = _long_steps(np.abs(steps))
     course = position[jumps] - position[np.maximum(jumps - reach, 0)]
-    ahead = np.cos(np.angle(steps[jumps] * course.conj())) > ON_COURSE
+    just_begun = line[jumps] != line[np.maximum(jumps - reach, 0)]
+    ahead = just_begun | (np.cos(np.angle(steps[jumps] * course.conj())) > ON_COURSE)
     broken[jumps[(ratio > GAP) | ~ahead]] = True
     return np.concatenate([[0], np.flatnonzero(broken) + 1, [position.size]])
 
