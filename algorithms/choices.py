@@ -19,3 +19,5 @@ RECONSTRUCTION_METHODS = ("automatic", "alternating projections", "input less de
 REMOVAL_METHODS = ("automatic", "edge removal", "lateral continuation")
 FIELD_KINDS = ("gravity in mGal", "total field in nT")
 TERRAIN_METHODS = ("automatic", "maximum entropy", "nonlinear")
+LEVELLING_METHODS = ("automatic", "tie lines, constant", "tie lines, linear")
+ALTITUDE_UNITS = ("detect", "metres", "feet", "metres above the surface", "feet above the surface")
