@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -53,15 +54,30 @@ def write_strips(
     names: tuple[str, ...] = ("",),
     tiled: bool = False,
 ) -> None:
-    """A GeoTIFF is `tiled` if asked or large, and a BigTIFF from 2 GB."""
+    with strip_writer(path, place, dtype, names, tiled) as write:
+        for strip in strips:
+            write(*strip)
+
+
+@contextmanager
+def strip_writer(
+    path: str, place: Georeference, dtype: np.dtype, names: tuple[str, ...] = ("",), tiled: bool = False
+) -> Iterator[Callable[[int, int, Array], None]]:
+    """A function that writes one strip, so that one pass can fill several files.
+
+    A GeoTIFF is `tiled` if asked or large, and a BigTIFF from 2 GB.
+    """
     tiled = tiled or place.shape[0] * place.shape[1] > TILED_CELLS
     library, driver = next(backends(path, tiled)), driver_for(path)
     direct = driver == "GTiff"
     geotiff, nodata = (path, np.nan) if direct else (f"{path}.draft.tif", float(dtype.type(PORTABLE_NODATA)))
     try:
         with library.create_geotiff(geotiff, place, dtype, names, nodata, _layout(tiled)) as target:
-            for band, row, values in strips:
+
+            def write(band: int, row: int, values: Array) -> None:
                 target.write(band, row, values if direct else np.where(np.isnan(values), dtype.type(nodata), values))
+
+            yield write
         if not direct:
             library.translate(geotiff, path, driver)
             if os.path.exists(geotiff):
