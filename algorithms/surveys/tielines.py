@@ -18,8 +18,8 @@ from .series import robust_deviation
 ROUNDS = 15
 OUTLYING = 3.0
 """A crossing this many deviations off counts half."""
-POSITION_DOUBT = 0.02
-"""Of the line spacing: how far apart two readings at a crossing may truly be."""
+LEAST_MISPLACEMENT = 0.02
+"""Of the line spacing: how far apart two readings at a crossing may truly be. Steep crossings may show more."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ def level_by_ties(flight: Flight, crossings: Crossings, linear: bool) -> TieLeve
         )
     count, length = flight.tracks.tie.size, np.maximum(flight.along[flight.tracks.start[1:] - 1], 1e-9)
     design = _terms(crossings.line, length, linear) - _terms(crossings.tie, length, linear)
-    solution = _robust_solution(design, crossings.difference, _steepness(crossings, flight.spacing), count)
+    solution = _robust_solution(design, crossings, flight)
     offset, drift = solution[:count], solution[count:] if linear else np.zeros(count)
     crossed = np.bincount(np.append(crossings.line.track, crossings.tie.track), minlength=count) > 0
     offset[crossed] -= np.average(offset, weights=np.diff(flight.tracks.start) * (crossed & ~flight.tracks.tie))
@@ -70,22 +70,21 @@ def _terms(passes: Passes, length: Array, linear: bool) -> sparse.csr_matrix:
     return sparse.hstack([sparse.csr_matrix((effect, places), shape) for effect in effects], "csr")
 
 
-def _steepness(crossings: Crossings, spacing: float) -> Array:
-    """What errors of position and differences of height may add to each mistie."""
-    return crossings.gradient * np.hypot(crossings.height_difference, POSITION_DOUBT * spacing)
-
-
-def _robust_solution(design: sparse.csr_matrix, misties: Array, steepness: Array, tracks: int) -> Array:
+def _robust_solution(design: sparse.csr_matrix, crossings: Crossings, flight: Flight) -> Array:
     """Reweighted least squares. What the crossings leave open is settled by the smallest drifts and offsets."""
+    misties, gradient = crossings.difference, crossings.gradient
     size = robust_deviation(misties) or float(misties.std()) or 1.0
-    prior = np.where(np.arange(design.shape[1]) < tracks, 1e-4, 0.25) / size**2
-    left, scatter, solution = misties - np.median(misties), size, np.zeros(design.shape[1])
+    steep = gradient > np.median(gradient)
+    is_offset = np.arange(design.shape[1]) < flight.tracks.tie.size
+    left, solution = misties - np.median(misties), np.full(design.shape[1], np.ptp(misties))
+    scatter, misplacement = size, LEAST_MISPLACEMENT * flight.spacing
     for _ in progress.steps(range(ROUNDS)):
-        variance = scatter**2 + steepness**2
-        weights = 1 / (variance + (left / OUTLYING) ** 2)
-        weighted = design.T @ sparse.diags(weights)
+        variance = scatter**2 + gradient**2 * (misplacement**2 + crossings.height_difference**2)
+        weighted = design.T @ sparse.diags(1 / (variance + (left / OUTLYING) ** 2))
+        prior = np.where(is_offset, 1e-4, 0.25) / (size**2 + solution**2)
         solution = spsolve((weighted @ design + sparse.diags(prior)).tocsc(), weighted @ misties)
         left = misties - design @ solution
         # The scatter is let down slowly, so that an outlier is not fitted before it is known for one.
-        scatter = max(robust_deviation(left), scatter / 2, 1e-3 * size)
+        scatter = max(robust_deviation(left[~steep]), scatter / 2, 1e-3 * size)
+        misplacement = max(robust_deviation(left[steep] / gradient[steep]), LEAST_MISPLACEMENT * flight.spacing)
     return solution

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from osgeo import osr
 from potfield.algorithms import progress
 from potfield.algorithms.errors import InputError
 from potfield.algorithms.surveys.prepare import prepare
+from rasterio.crs import CRS
+from rasterio.warp import transform
 from raw_lines import SIDE, SPACING, STEP, field, flown_along, fly, zigzag
 
 
@@ -24,10 +25,7 @@ def labels_of_rows(survey):
 
 
 def crs(epsg):
-    reference = osr.SpatialReference()
-    reference.ImportFromEPSG(epsg)
-    reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-    return reference
+    return CRS.from_epsg(epsg).to_wkt()
 
 
 def test_a_clean_survey_is_kept_whole(rng):
@@ -47,10 +45,9 @@ def test_a_clean_survey_is_kept_whole(rng):
 
 @pytest.mark.parametrize(("epsg", "longitude"), [(4326, 20), (4326, 179.99), (3857, 20), (2263, -74)])
 def test_any_crs_gives_metres_on_the_ground(rng, epsg, longitude):
-    raw, local = fly(rng), osr.SpatialReference()
-    local.ImportFromProj4(f"+proj=tmerc +lat_0=40.7 +lon_0={longitude} +datum=WGS84")
-    x, y, _ = np.transpose(osr.CoordinateTransformation(local, crs(epsg)).TransformPoints(np.c_[raw.x, raw.y]))
-    survey, _, warnings = prepared(x, y, *raw.columns()[2:], crs=crs(epsg).ExportToWkt())
+    raw, local = fly(rng), CRS.from_proj4(f"+proj=tmerc +lat_0=40.7 +lon_0={longitude} +datum=WGS84")
+    x, y = np.array(transform(local, crs(epsg), raw.x, raw.y))
+    survey, _, warnings = prepared(x, y, *raw.columns()[2:], crs=crs(epsg))
     flight = survey.flight
     assert np.ptp(flight.x - raw.x) < 3 and np.ptp(flight.y - raw.y) < 3 and not warnings
     back = survey.frame.to_map(flight.x, flight.y)
@@ -59,7 +56,7 @@ def test_any_crs_gives_metres_on_the_ground(rng, epsg, longitude):
 
 def test_a_scale_that_varies_is_named(rng):
     raw = fly(rng)
-    assert "scale varies" in prepared(raw.x / 500, 55 + raw.y / 500, raw.values, crs=crs(4326).ExportToWkt())[2]
+    assert "scale varies" in prepared(raw.x / 500, 55 + raw.y / 500, raw.values, crs=crs(4326))[2]
 
 
 @pytest.mark.parametrize("repeat", ["rows", "file", "halt"])

@@ -76,3 +76,9 @@ def test_a_line_without_a_crossing_is_left_alone_and_counted(rng):
 def test_without_ties_it_points_to_the_automatic_method(rng):
     with pytest.raises(InputError, match=r"no ties.*automatic"):
         corrections(fly(rng, ties=0), False)
+
+
+def test_one_line_far_off_among_level_ones_is_brought_back(rng):
+    raw = fly(rng, ties=5, offsets=0, wander=0)
+    error = (raw.line == 106) * (300 + 0.1 * raw.x)
+    assert np.abs(untwisted(corrections(raw.but(values=raw.values + error), True) - error, raw.x, raw.y)).max() < 0.5
