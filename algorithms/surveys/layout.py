@@ -9,16 +9,18 @@ import numpy as np
 from .. import progress
 from ..errors import InputError
 from ..field import Array
-from ..gridding.spacing import line_spacing
+from ..gridding.spacing import Coverage, coverage
 from .readings import Fixes, Readings, Rows
 from .series import nearest_known, run_bounds, run_numbers
-from .tracks import MOST_BEND
+from .tracks import MOST_BEND, PARALLEL, main_axis
 
 FEWEST_READINGS = 12
 STATION_STEP = 0.8
 """Readings this share of the spacing apart, or more, are stations and not lines."""
 SPARSE_STEP = 0.4
 """From this share they are sparse, and lines only if each step keeps the course."""
+DENSE_STEP = 0.05
+"""From this share, readings along tracks that run every way are stations along roads."""
 SAMPLE = 20_000
 
 
@@ -39,7 +41,8 @@ def find_layout(rows: Rows, numbered: bool) -> Layout:
     stations = fixes.as_stations()
     require_readings(int(np.isfinite(stations.values).sum()))
     _require_width(stations.position)
-    spacing = spacing_of(stations.position)
+    covered = coverage_of(stations.position)
+    spacing = covered.spacing
     number, readings = rows.number, fixes.on_tracks()
     if readings is None and numbered:
         ordered = rows.straightened()
@@ -47,7 +50,10 @@ def find_layout(rows: Rows, numbered: bool) -> Layout:
     if readings is not None:
         _require_several_lines(readings)
     step, straight = (np.inf, False) if readings is None else _usual_step(readings)
-    if readings is None or step >= (STATION_STEP if straight else SPARSE_STEP) * spacing:
+    longest_step = STATION_STEP if straight else SPARSE_STEP
+    if readings is not None and not covered.on_lines and _run_every_way(readings):
+        longest_step = DENSE_STEP
+    if readings is None or step >= longest_step * spacing:
         return Layout(rows.number, stations, True, spacing, True)
     sparse = step >= SPARSE_STEP * spacing
     if sparse and numbered:
@@ -57,8 +63,8 @@ def find_layout(rows: Rows, numbered: bool) -> Layout:
     return Layout(number, readings, False, spacing, sparse)
 
 
-def spacing_of(position: Array) -> float:
-    return line_spacing(np.ascontiguousarray(position).view(float).reshape(-1, 2))
+def coverage_of(position: Array) -> Coverage:
+    return coverage(np.ascontiguousarray(position).view(float).reshape(-1, 2))
 
 
 def require_readings(count: int) -> None:
@@ -77,6 +83,19 @@ def _usual_step(readings: Readings) -> tuple[float, bool]:
         return np.inf, False
     step, following = position[first + 1] - position[first], position[first + 2] - position[first + 1]
     return float(np.median(np.abs(step))), bool(np.median(np.abs(np.angle(following * step.conj()))) < MOST_BEND)
+
+
+def _chords(readings: Readings) -> Array:
+    bounds = run_bounds(readings.track)
+    return (readings.position[bounds[1:] - 1] - readings.position[bounds[:-1]])[readings.track[bounds[:-1]] >= 0]
+
+
+def _run_every_way(readings: Readings) -> bool:
+    """Whether much of the tracks' length is neither along their main axis nor square to it."""
+    chords = _chords(readings)
+    turned = chords * main_axis(chords).conjugate()
+    slanting = np.maximum(np.abs(turned.real), np.abs(turned.imag)) < PARALLEL * np.abs(turned)
+    return bool(np.average(slanting, weights=np.abs(chords)) > 0.2)
 
 
 def _without_turns(readings: Readings) -> Readings:
@@ -104,8 +123,6 @@ def _require_width(position: Array) -> None:
 
 def _require_several_lines(readings: Readings) -> None:
     """Refuse one traverse that bends or is in pieces: its tracks are together little longer than it is."""
-    bounds = run_bounds(readings.track)
-    chords = (readings.position[bounds[1:] - 1] - readings.position[bounds[:-1]])[readings.track[bounds[:-1]] >= 0]
     extent = np.hypot(np.ptp(readings.position.real), np.ptp(readings.position.imag))
-    if np.abs(chords).sum() < 1.25 * extent:
+    if np.abs(_chords(readings)).sum() < 1.25 * extent:
         raise _single_line()

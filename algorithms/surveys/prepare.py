@@ -15,7 +15,7 @@ from ..formats.ground import Ground
 from .altitudes import mended_altitudes
 from .flight import Flight, Tracks
 from .frame import Frame, stray_positions
-from .layout import Layout, find_layout, require_readings, spacing_of
+from .layout import Layout, coverage_of, find_layout, require_readings
 from .readings import Rows
 from .series import nearest_known, run_bounds, run_numbers
 from .spikes import find_spikes, find_wild_values
@@ -154,7 +154,7 @@ def _flight(layout: Layout, used: Array, has_altitudes: bool) -> Flight:
         along = _headway(position, start, headings)
         tie = find_ties(position, track, along, chords, spacing)
     if tie.any():
-        spacing = spacing_of(position[~tie[track]])
+        spacing = coverage_of(position[~tie[track]]).spacing
     z = np.zeros(track.size)
     if has_altitudes:
         z = mended_altitudes(readings.z[used], position, track, along, layout.scattered)

@@ -12,6 +12,8 @@ from . import repeats
 from .series import nearest_known, run_bounds, run_numbers
 from .tracks import find_tracks
 
+FEWEST_STATIONS = 3
+
 
 @dataclass(frozen=True, eq=False)
 class Rows:
@@ -71,8 +73,9 @@ class Fixes:
         self._position, self._line = self._rows.position[first], self._rows.line[first]
 
     def as_stations(self) -> Readings:
-        """Each line's stations are one track."""
-        return self._averaged(self._line)
+        """Each line's stations are one track; but numbers that name stations, and not lines, make none."""
+        name_lines = self._line.size >= FEWEST_STATIONS * (run_bounds(self._line).size - 1)
+        return self._averaged(self._line * name_lines)
 
     def on_tracks(self, in_recording_order: bool = True) -> Readings | None:
         """None if the fixes do not follow lines."""

@@ -11,6 +11,8 @@ from .tracks import PARALLEL, main_axis
 
 NEIGHBOURS = 24
 AMONG_OTHERS, THROUGH_OTHERS = 0.78, 0.35
+MOST_TIES = 0.6
+"""Of the distance flown."""
 
 
 def find_ties(position: Array, track: Array, along: Array, chords: Array, spacing: float) -> Array:
@@ -42,4 +44,6 @@ def find_ties(position: Array, track: Array, along: Array, chords: Array, spacin
     # At the survey's border a tie has lines on one side only, and is known by the ties beside it.
     beside = ~across & (owner[near] != own[:, None])
     ties_beside, all_beside = (np.bincount(own, w.sum(1), chords.size) for w in (beside & tie[owner[near]], beside))
-    return tie | (off_axis & (2 * ties_beside > all_beside))
+    tie |= off_axis & (2 * ties_beside > all_beside)
+    # Tracks that run every way, as along roads, have no ties.
+    return tie & (np.average(tie, weights=np.abs(chords)) < MOST_TIES)

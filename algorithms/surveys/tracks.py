@@ -10,7 +10,7 @@ from .. import progress
 from ..field import Array
 from .series import medians_around, run_bounds, run_numbers
 
-ON_COURSE, SETTLED, PARALLEL = np.cos(np.radians([35, 12, 20]))
+WINDING, ON_COURSE, PARALLEL, SETTLED = np.cos(np.radians([55, 35, 20, 12]))
 STEADY_BEND, MOST_BEND = np.radians([5, 20])
 """Between one chord and the next, for a path that is straight at the chords' scale."""
 JUMP, GAP = 4.0, 10.0
@@ -122,7 +122,9 @@ class _Path:
     def tracks(self) -> list[_Stretch]:
         """Each run gives the stretches along its main axis, and what is left between them is searched again."""
         runs = [self._stretch(first, end - 1) for first, end in zip(self.runs[:-1].tolist(), self.runs[1:].tolist())]
-        searched = [(run, self._along_main_axis(run)) for run in progress.steps(runs)]
+        searched = [
+            (run, [run] if self._never_turns(run) else self._along_main_axis(run)) for run in progress.steps(runs)
+        ]
         chords = np.array([stretch.chord for _, found in searched for stretch in found])
         if not chords.size:
             return []
@@ -147,6 +149,10 @@ class _Path:
     def _cosines(self, part: _Stretch, direction: complex) -> Array:
         courses = self.courses[part.first : part.last]
         return (courses * direction.conjugate()).real / np.maximum(np.abs(courses) * abs(direction), 1e-30)
+
+    def _never_turns(self, run: _Stretch) -> bool:
+        """Though it may wind, as a line that follows a contour does."""
+        return run.chord != 0 and bool(self._cosines(run, run.chord).min() > WINDING)
 
     def _along_main_axis(self, part: _Stretch) -> list[_Stretch]:
         if part.last == part.first:
@@ -183,9 +189,13 @@ class _Path:
         """Without the ends of the turns that lead into it and out of it."""
         if stretch == part:
             return stretch
-        steady = np.flatnonzero(self._cosines(stretch, stretch.chord) > SETTLED)
-        if 2 * steady.size < stretch.last - stretch.first:
+        on_heading = self._cosines(stretch, stretch.chord) > SETTLED
+        if on_heading.mean() < 0.5:
             return stretch
+        # A swerve passes through the heading too, but does not hold it.
+        spells = run_numbers(run_bounds(on_heading))
+        held = np.bincount(spells, on_heading)[spells]
+        steady = np.flatnonzero(held > max(0.1 * held.max() - FEWEST_FIXES, 0))
         first = stretch.first + int(steady[0]) if stretch.first > part.first else stretch.first
         last = stretch.first + int(steady[-1]) + 1 if stretch.last < part.last else stretch.last
         return self._stretch(first, last)

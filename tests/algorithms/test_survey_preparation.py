@@ -296,3 +296,23 @@ def test_a_step_in_the_altitudes_does_not_condemn_the_rest_of_the_line(rng):
     raw = fly(rng)
     z = raw.z + 40 * (raw.line == 102) * (raw.x < 1200)
     assert np.array_equal(prepared(*raw.but(z=z).columns())[0].flight.z, z)
+
+
+def test_lines_that_wind_along_contours_are_kept_whole(rng):
+    along = np.arange(0, 5000, STEP)
+    lines = [flown_along(rng, i, along + 1j * (SPACING * i + 350 * np.sin(along / 400))) for i in range(8)]
+    flight = prepared(*sum(lines[1:], lines[0]).columns())[0].flight
+    assert flight.x.size == 8 * along.size and flight.tracks.tie.tolist() == [False] * 8
+
+
+def test_stations_along_roads_are_scattered(rng):
+    courses = rng.uniform(0, 7, (15, 1)) + np.cumsum(rng.normal(0, 0.25, (15, 30)), axis=1)
+    roads = (rng.uniform(0, 8000, (15, 2)) @ [[1], [1j]] + np.cumsum(250 * np.exp(1j * courses), axis=1)).ravel()
+    flight = prepared(roads.real, roads.imag, np.sin(roads.real / 900), None, np.arange(450) // 30)[0].flight
+    assert flight.scattered and flight.x.size == 450 and flight.tracks.tie.tolist() == [False] * 15
+
+
+def test_numbers_that_name_stations_give_them_no_level_each(rng):
+    x, y = rng.uniform(0, SIDE, (2, 300))
+    flight = prepared(x, y, field(x, y, 400), None, np.arange(300))[0].flight
+    assert flight.scattered and flight.tracks.tie.size == 1
