@@ -2,24 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby, islice
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsProcessingFeatureSource, QgsWkbTypes
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProviderRegistry,
+    QgsWkbTypes,
+)
 
 from ..algorithms import progress
 from ..algorithms.errors import InputError
 from ..algorithms.field import Array
+from ..algorithms.formats import geopackage
+from ..algorithms.formats.geopackage import Points
 from . import compat, vectors
 from .run import Run
 
 BATCH = 20_000
-
-Batch = tuple[Array, list[Sequence[Any]]]
-"""A row of x, y and perhaps z for each point, and the values of each field that was asked for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,13 +86,41 @@ def point_source(run: Run) -> QgsProcessingFeatureSource:
 def read_columns(run: Run, names: Sequence[str], labels: Sequence[str] = ()) -> PointColumns:
     """The points of INPUT, with the fields `names` as numbers and the fields `labels` as groups."""
     source = point_source(run)
-    fields, axes = source.fields(), 3 if QgsWkbTypes.hasZ(source.wkbType()) else 2
+    names, labels = list(dict.fromkeys(names)), list(dict.fromkeys(labels))
+    indices = [vectors.field_index(source.fields(), name) for name in (*names, *labels)]
+    if stored := _whole_geopackage(run, indices):
+        columns = [source.fields()[index].name() for index in indices]
+        with suppress(geopackage.Irregular):
+            batches = geopackage.read_points(*stored, columns, int(source.wkbType()))
+            return _collected(source, batches, names, labels)
+    return _collected(source, _feature_batches(run, source, indices), names, labels)
+
+
+def _whole_geopackage(run: Run, indices: list[int]) -> tuple[str, str] | None:
+    """The file and the layer's name, if INPUT is all the rows of a GeoPackage's table, and these fields its own."""
+    if isinstance(run.parameters.get("INPUT"), QgsProcessingFeatureSourceDefinition):
+        return None  # it may select, filter or limit
+    layer = run.value("VectorLayer", "INPUT")
+    if layer is None or layer.providerType() != "ogr" or layer.storageType() != "GPKG":
+        return None
+    joined_or_virtual = any(index >= layer.dataProvider().fields().count() for index in indices)  # these come last
+    if layer.isEditable() or layer.subsetString() or joined_or_virtual:
+        return None
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+    path, name = parts.pop("path", ""), vectors.plain(parts.pop("layerName", None))
+    has_options = any(vectors.plain(value) is not None for value in parts.values())
+    return None if has_options else (path, name or "")
+
+
+def _collected(
+    source: QgsProcessingFeatureSource, batches: Iterable[Points], names: list[str], labels: list[str]
+) -> PointColumns:
+    fields = source.fields()
     numbers = {name: _Numbers(name, fields[vectors.field_index(fields, name)].isNumeric()) for name in names}
     groups = {name: _Labels() for name in labels}
-    indices = [vectors.field_index(fields, name) for name in (*numbers, *groups)]
     collectors: list[_Numbers | _Labels] = [*numbers.values(), *groups.values()]
     places, done, count = list[Array](), 0, max(source.featureCount(), 1)
-    for place, columns in _feature_batches(run, source, indices, axes):
+    for place, columns in batches:
         places.append(place)
         for collector, values in zip(collectors, columns):
             collector.add(values)
@@ -93,11 +128,11 @@ def read_columns(run: Run, names: Sequence[str], labels: Sequence[str] = ()) -> 
         progress.advance(min(done / count, 1))
     if not places:
         raise InputError("The layer has no features, or none is selected. Choose a layer of survey points.")
-    x, y, *z = (np.concatenate([place[:, axis] for place in places]) for axis in range(axes))
+    x, y, *z = (np.concatenate([place[:, axis] for place in places]) for axis in range(places[0].shape[1]))
     return PointColumns(
         x,
         y,
-        z[0] if z else None,
+        np.where(np.isnan(x), np.nan, z[0]) if z else None,
         {name: column.result() for name, column in numbers.items()},
         {name: column.result() for name, column in groups.items()},
         source.sourceCrs(),
@@ -105,7 +140,8 @@ def read_columns(run: Run, names: Sequence[str], labels: Sequence[str] = ()) -> 
     )
 
 
-def _feature_batches(run: Run, source: QgsProcessingFeatureSource, indices: list[int], axes: int) -> Iterator[Batch]:
+def _feature_batches(run: Run, source: QgsProcessingFeatureSource, indices: list[int]) -> Iterator[Points]:
+    axes = 3 if QgsWkbTypes.hasZ(source.wkbType()) else 2
     request = QgsFeatureRequest().setSubsetOfAttributes(indices)
     if getattr(run.parameters["INPUT"], "selectedFeaturesOnly", False):
         request.addOrderBy("$id")  # a selection comes in no particular order

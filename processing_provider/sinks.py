@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -14,6 +15,7 @@ from qgis.core import (
     QgsFeatureSink,
     QgsFields,
     QgsGeometry,
+    QgsPoint,
     QgsProcessing,
     QgsProcessingOutputLayerDefinition,
 )
@@ -23,6 +25,9 @@ from ..algorithms import progress
 from ..algorithms.errors import InputError
 from . import compat
 from .run import Run
+
+if TYPE_CHECKING:
+    from ..algorithms.formats.geopackage import Points
 
 BATCH = 5000
 PROVIDER_URI = re.compile(r"^\w{3,}:")
@@ -56,16 +61,13 @@ def write_features(
     count: int,
     kind: Any = compat.NO_GEOMETRY,
     crs: QgsCoordinateReferenceSystem | None = None,
-) -> None:
-    """Write about `count` features; zero leaves the progress to their maker. A file is staged."""
-    parameters, path = run.parameters, _file_path(run, name)
-    if path:
-        parameters = {name: run.draft(name, path)}
-    key = fields.lookupField("fid")
-    if key >= 0 and not compat.is_integer(fields[key]) and path.lower().endswith(".gpkg"):
-        run.inform(f"A GeoPackage keeps the name fid for its key, so '{fields[key].name()}' is called 'fid_value'.")
-        fields = QgsFields(fields)
-        fields.rename(key, "fid_value")
+) -> str:
+    """Write about `count` features; zero leaves the progress to their maker. A file is staged: returns its draft."""
+    path = _file_path(run, name)
+    draft = run.draft(name, path) if path else ""
+    parameters = {name: draft} if path else run.parameters
+    if path.lower().endswith(".gpkg"):
+        fields = _for_geopackage(run, fields)
     crs = crs or QgsCoordinateReferenceSystem()
     renumber = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
     sink, destination = run.algorithm.parameterAsSink(parameters, name, run.context, fields, kind, crs, renumber)
@@ -85,6 +87,51 @@ def write_features(
             done += len(batch)
     finally:
         sip.delete(sink)  # closes the file, which must happen before it is moved
+    return draft
+
+
+def _for_geopackage(run: Run, fields: QgsFields) -> QgsFields:
+    """A whole number called fid stays, and becomes the key."""
+    fields = QgsFields(fields)
+    for reserved, role in (("fid", "key"), ("geom", "geometry")):
+        index = fields.lookupField(reserved)
+        if index >= 0 and not (reserved == "fid" and compat.is_integer(fields[index])):
+            old, new = fields[index].name(), f"{reserved}_value"
+            run.inform(f"A GeoPackage keeps the name {reserved} for its {role}, so '{old}' is called '{new}'.")
+            fields.rename(index, new)
+    return fields
+
+
+def write_points(
+    run: Run, name: str, fields: QgsFields, batches: Iterable[Points], crs: QgsCoordinateReferenceSystem
+) -> None:
+    """Write points in x and y whose fields are from `fields_of`, with None for null. Their maker reports progress.
+
+    A GeoPackage is created by QGIS and then filled in bulk.
+    """
+    from ..algorithms.formats import geopackage, rtree
+
+    path = _file_path(run, name)
+    key = fields.lookupField("fid")
+    brings_key = key >= 0 and compat.is_integer(fields[key])
+    if not path.lower().endswith(".gpkg") or path.startswith("/vsi") or brings_key or not rtree.can_pack():
+        write_features(run, name, fields, _point_features(batches), 0, compat.POINT, crs)
+        return
+    draft = write_features(run, name, fields, [], 0, compat.POINT, crs)
+    try:
+        geopackage.fill_points(draft, batches)
+    except sqlite3.Error as error:
+        raise InputError(f"'{run.label(name)}' could not be written ({error}). Free some disk space.") from error
+
+
+def _point_features(batches: Iterable[Points]) -> Iterator[QgsFeature]:
+    for places, columns in batches:
+        for x, y, values in zip(*places.T.tolist(), map(list, zip(*columns))):
+            feature = QgsFeature()
+            feature.setAttributes(values)
+            if x == x:
+                feature.setGeometry(QgsGeometry(QgsPoint(x, y)))
+            yield feature
 
 
 def _file_path(run: Run, name: str) -> str:

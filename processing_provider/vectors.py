@@ -67,10 +67,9 @@ def grouped(labels: Sequence[Any]) -> tuple[list[Any], Array]:
 
 def floats(values: Sequence[Any]) -> Array:
     """NaN for whatever is not stored as a number."""
-    simple = set(map(type, values)) <= {float, int, type(None)}
-    return np.array(
-        values if simple else [value if type(value) in (float, int) else math.nan for value in values], float
-    )
+    if not set(map(type, values)) <= {float, int}:
+        values = [value if type(value) in (float, int) else math.nan for value in values]
+    return np.fromiter(values, float, len(values))
 
 
 def require_numbers(values: Array, name: str) -> None:

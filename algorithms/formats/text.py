@@ -6,12 +6,13 @@ import codecs
 import os
 from collections.abc import Iterator
 from functools import partial
+from itertools import compress
 from pathlib import Path
 
 from .. import progress
 from ..errors import InputError
 
-LONGEST_LINE = 2**20
+BLOCK, LONGEST_LINE = 2**16, 2**20
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -19,7 +20,11 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-UNSEEN = "\ufeff\x1a\x00\u200b\r\n"
+PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"\xfd7zXZ", b"BZh91AY&SY")
+UNSEEN = "\ufeff\x1a\x00\u200b\r"
+
+Lines = tuple[list[int], list[str]]
+"""Lines of a file and, first, their numbers."""
 
 
 def detect_encoding(path: str | Path, quiet: bool = False) -> str:
@@ -30,7 +35,7 @@ def detect_encoding(path: str | Path, quiet: bool = False) -> str:
         even, odd = head[::2].count(0), head[1::2].count(0)
         if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 50:
             return "utf-16-be" if even > odd else "utf-16-le"
-        if head.rstrip(b"\0").count(0) > 3 or head.startswith((b"PK\x03\x04", b"\x1f\x8b")):
+        if head.rstrip(b"\0").count(0) > 3 or head.startswith(PACKED):
             raise InputError(f"'{path}' is not text. Unpack it, or export the database or workbook as XYZ or CSV.")
         file.seek(0)
         decoder = codecs.getincrementaldecoder("utf-8")()
@@ -50,19 +55,27 @@ def detect_encoding(path: str | Path, quiet: bool = False) -> str:
 
 def text_lines(path: str | Path, encoding: str = "", quiet: bool = False) -> Iterator[tuple[int, str]]:
     """Each line that is not blank, with its number. Reports progress unless `quiet`."""
-    encoding, size = encoding or detect_encoding(path, quiet), max(os.path.getsize(path), 1)
+    for numbers, lines in text_blocks(path, encoding, quiet):
+        yield from zip(numbers, lines)
+
+
+def text_blocks(path: str | Path, encoding: str = "", quiet: bool = False) -> Iterator[Lines]:
+    """The same lines, many at a time. No block is empty."""
+    encoding, size, done = encoding or detect_encoding(path, quiet), max(os.path.getsize(path), 1), 0
     try:
         with open(path, encoding=encoding, errors="replace") as file:
-            for number, line in enumerate(iter(partial(file.readline, LONGEST_LINE), ""), 1):
-                if len(line) == LONGEST_LINE:
-                    raise InputError(
-                        f"Line {number} is over a million characters long. Check that the file is a table."
-                    )
-                if number % 4096 == 0 and not quiet:
+            while text := file.read(BLOCK) + file.readline(LONGEST_LINE):
+                lines = text.removesuffix("\n").split("\n")
+                numbers, done = range(done + 1, done + len(lines) + 1), done + len(lines)
+                if len(lines[-1]) >= LONGEST_LINE:
+                    raise InputError(f"Line {done} is over a million characters long. Check that the file is a table.")
+                if not quiet:
                     progress.advance(os.lseek(file.fileno(), 0, os.SEEK_CUR) / size)
-                line = line.strip(UNSEEN)
-                if line and not line.isspace():
-                    yield number, line
+                if any(character in text for character in UNSEEN):
+                    lines = [line.strip(UNSEEN) for line in lines]
+                filled = list(map(str.strip, lines))
+                if any(filled):
+                    yield list(compress(numbers, filled)), list(compress(lines, filled))
     except (LookupError, UnicodeError):
         raise InputError(
             f"The file cannot be read as '{encoding}'. Give an encoding such as cp1251, or none."

@@ -3,18 +3,27 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from .. import progress
 from ..errors import InputError
+from ..field import Array
 from ..formats.grid_file import HUGE
 from .numbers import is_null, marks_of, number
 
 PLAIN, WHOLE = re.compile(r"[-+0-9.eE\n]*"), re.compile(r"[-+]?[0-9]{1,15}")
-ALL_WHOLE = re.compile(r"(?:[-+]?[0-9]{1,15}\n)*")
+UNREMARKABLE = {
+    form: re.compile(rf"(?:[-+]?[0-9]{{1,15}}{fraction}\n|\**\n)*")
+    for form, fraction in (("whole", ""), (".", r"(?:\.[0-9]*)?"), (",", "(?:,[0-9]*)?"))
+}
+"""Cells, a line each, that tell nothing new about a column in which this form has been seen."""
+USUAL_NULLS = dict.fromkeys(["", "*"], "1e99")
 
 Example = tuple[int, str]
 
@@ -34,17 +43,19 @@ class Column:
     def see(self, lines: Sequence[int], cells: Sequence[str]) -> None:
         self.cells += len(cells)
         joined = "\n".join(cells) + "\n"
-        if self.declared_text or ("whole" in self.examples and ALL_WHOLE.fullmatch(joined)):
+        known_forms = (pattern for form, pattern in UNREMARKABLE.items() if form in self.examples)
+        if self.declared_text or any(pattern.fullmatch(joined) for pattern in known_forms):
             return
         if "." in self.examples and _plain_numbers(cells) is not None:
             return
-        for line, cell in zip(lines, cells):
+        for cell, count in Counter(cells).items():
             if not is_null(cell) and cell != self.null:
                 form = "whole" if WHOLE.fullmatch(cell) else marks_of(cell) or "text"
                 if form == ".," and not re.search("[.,]", cell):
                     form = "text" if cell.lstrip("+-").isdigit() else "neutral"  # too many digits to keep exactly
-                self.examples.setdefault(form, (line, cell))
-                self.texts += form == "text"
+                if form not in self.examples:
+                    self.examples[form] = lines[cells.index(cell)], cell
+                self.texts += count * (form == "text")
 
     def settle(self, marks: str, given: str, delimiter: str) -> None:
         """`marks` are those of which the file has clear cases, and `given` is the user's."""
@@ -76,15 +87,30 @@ class Column:
         """None is null."""
         if self.kind is str:
             return [None if not cell.strip("*") or cell == self.null else cell for cell in cells]
-        values: list[Any] | None = _plain_numbers(cells) if self.mark == "." else None
+        values = _plain_numbers(cells) if self.mark == "." else None
         if values is None:
-            values = [HUGE if is_null(cell) or cell == self.null else number(cell, self.mark) for cell in cells]
-        null, kind = number(self.null) if "." in marks_of(self.null) else None, self.kind
-        return [kind(value) if -HUGE < value < HUGE and value != null else None for value in values]
+            values = self._other_numbers(cells)
+        known = np.abs(values) < HUGE
+        if "." in marks_of(self.null):
+            known &= values != number(self.null)
+        converted: list[Any] = np.where(known, values, 0).astype(np.int64 if self.kind is int else float).tolist()
+        for index in np.flatnonzero(~known).tolist():
+            converted[index] = None
+        return converted
+
+    def _other_numbers(self, cells: Sequence[str]) -> Array:
+        """Nulls are huge."""
+        nulls = {**USUAL_NULLS, self.null: USUAL_NULLS[""]}
+        text = "\n".join(map(nulls.get, cells, cells))
+        has_thousands = self.mark == "," and "." in text
+        values = None if has_thousands else _plain_numbers(text.replace(self.mark, ".").split("\n"))
+        if values is None:
+            return np.array([HUGE if is_null(cell) or cell == self.null else number(cell, self.mark) for cell in cells])
+        return values
 
 
-def _plain_numbers(cells: Sequence[str]) -> list[float] | None:
+def _plain_numbers(cells: Sequence[str]) -> Array | None:
     if PLAIN.fullmatch("\n".join(cells)):
         with suppress(ValueError):
-            return list(map(float, cells))
+            return np.fromiter(map(float, cells), float, len(cells))
     return None

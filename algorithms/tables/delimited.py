@@ -4,21 +4,27 @@ from __future__ import annotations
 
 import csv
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 
 from .. import progress
 from ..errors import InputError
-from ..formats.text import detect_encoding, text_lines
+from ..formats.text import Lines, detect_encoding, text_blocks, text_lines
 from .names import has_coordinates
 from .numbers import is_null, marks_of
-from .records import Layout, Record, require_columns
+from .records import Block, Layout, Record, in_blocks, require_columns
 
 SAMPLE = 500
 DELIMITERS = ("\t", ";", ",", "|", " ")
 COMMENT = ("/", "#", "!", "%")
-MARKER = re.compile(r"\s*(line|tie|trend|test|base|random|special)[\s,;:]+([^\s,;]*\d[^\s,;]*)[\s,;]*", re.IGNORECASE)
+KINDS = "line|tie|trend|test|base|random|special"
+MARKER = re.compile(rf"\s*({KINDS})[\s,;:]+([^\s,;]*\d[^\s,;]*)[\s,;]*", re.IGNORECASE)
+NO_RECORD = re.compile(rf"\n\s*(?![-\d\s])(?:[{''.join(COMMENT)}]|(?:{KINDS})(?![^\s,;:]))", re.IGNORECASE)
+"""How every comment and marker begins."""
+LINE_END = "\0"
 
 
 def _is_comment(line: str) -> bool:
@@ -99,37 +105,101 @@ def delimited_layout(path: str, encoding: str = "") -> Layout:
     require_columns(len(names))
     marked = any(MARKER.fullmatch(line) for n, line in sample if n < first)
 
-    def records(cut_short: Callable[[int], None]) -> Iterator[Record]:
-        marker, count, titles = ["", ""], len(names), [name.lower() for name in names]
-        for number, line in _whole_records(text_lines(path, encoding), start, delimiter):
-            if found := MARKER.fullmatch(line) if marked else None:
-                marker = [found[2], found[1].capitalize()]
-            if found or number <= start or _is_comment(line):
+    body_of = partial(_Body, names, delimiter, start, first, marked)
+    return Layout(
+        names + ["line", "line_type"] * marked,
+        lambda cut_short: body_of(cut_short).blocks(text_blocks(path, encoding)),
+        [path],
+        delimiter,
+        marked=marked,
+    )
+
+
+@dataclass
+class _Body:
+    """One reading of the records. Runs of ordinary lines are split in one go, and the rest line by line."""
+
+    names: list[str]
+    delimiter: str
+    start: int
+    """The header's line."""
+    first: int
+    """The line of the first record with numbers."""
+    marked: bool
+    cut_short: Callable[[int], None]
+    marker: tuple[str, ...] = ("", "")
+    """The number and the kind of the last Line or Tie header."""
+
+    def blocks(self, text: Iterator[Lines]) -> Iterator[Block]:
+        for numbers, lines in text:
+            joined = "\n" + "\n".join(lines)
+            if numbers[0] <= self.first or '"' in joined:
+                yield from self._line_by_line(self._whole_records((numbers, lines), text))
                 continue
-            cells = split(line, delimiter)
-            if not any(cells) or (number < first and not _numeric(cells)):  # an empty row, or one of units
+            for part, ordinary in _runs(joined):
+                cells = self._in_one_go(lines[part]) if ordinary else None
+                if cells:
+                    yield numbers[part], cells + [[cell] * len(cells[0]) for cell in self.marker if self.marked]
+                else:
+                    yield from self._line_by_line(zip(numbers[part], lines[part]))
+
+    def _in_one_go(self, lines: list[str]) -> list[list[str]] | None:
+        """The cells by column, if every line is a whole record."""
+        text, count = f"{self.delimiter}{LINE_END}{self.delimiter}".join(lines), len(self.names)
+        cells = text.split(None if self.delimiter == " " else self.delimiter)
+        stride, uneven = divmod(len(cells) + 1, len(lines))
+        ends = cells[stride - 1 :: stride]
+        if uneven or stride <= count or not len(lines) - 1 == ends.count(LINE_END) == text.count(LINE_END):
+            return None
+        columns = [list(map(str.strip, cells[index::stride])) for index in range(stride - 1)]
+        may_be_empty_or_header = not {"", self.names[0].lower()}.isdisjoint(map(str.lower, columns[0]))
+        return None if may_be_empty_or_header or any(map(any, columns[count:])) else columns[:count]
+
+    def _line_by_line(self, lines: Iterator[tuple[int, str]]) -> Iterator[Block]:
+        return in_blocks(self._records(lines), len(self.names))
+
+    def _records(self, lines: Iterator[tuple[int, str]]) -> Iterator[Record]:
+        count, titles = len(self.names), [name.lower() for name in self.names]
+        for number, line in lines:
+            if found := MARKER.fullmatch(line) if self.marked else None:
+                self.marker = found[2], found[1].capitalize()
+            if found or number <= self.start or _is_comment(line):
+                continue
+            cells = split(line, self.delimiter)
+            if not any(cells) or (number < self.first and not _numeric(cells)):  # an empty row, or one of units
                 continue
             if len(cells) < count:
-                cut_short(number)
+                self.cut_short(number)
             elif len(cells) > count and _filled(cells) > count:
                 raise InputError(
                     f"Line {number} has {_filled(cells)} values, but the header has {count} names. "
                     "Quote values that hold the delimiter, or mend the line or the header."
                 )
             elif cells[0].lower() != titles[0] or [cell.lower() for cell in cells[:count]] != titles:
-                yield number, cells[:count] + marker if marked else cells[:count]
+                yield number, [*cells[:count], *self.marker] if self.marked else cells[:count]
 
-    return Layout(names + ["line", "line_type"] * marked, records, [path], delimiter, marked=marked)
+    def _whole_records(self, block: Lines, rest: Iterator[Lines]) -> Iterator[tuple[int, str]]:
+        """Join the lines of a quoted cell that holds line breaks. It may reach into the next block."""
+        opened, waiting = re.compile(rf'(?:^|{re.escape(self.delimiter)}) *"(?:[^"]|"")*$'), deque(zip(*block))
+        while waiting:
+            (number, line), joined = waiting.popleft(), 0
+            while number > self.start and line.count('"') % 2 and opened.search(line) and not _is_comment(line):
+                if not waiting:
+                    waiting.extend(zip(*next(rest, ([], []))))
+                if not waiting or joined == 20:
+                    raise InputError(f"Line {number} opens a quotation that is never closed. Close or remove it.")
+                line, joined = f"{line} {waiting.popleft()[1]}", joined + 1
+            yield number, line
 
 
-def _whole_records(lines: Iterator[tuple[int, str]], start: int, delimiter: str) -> Iterator[tuple[int, str]]:
-    """Join the lines of a quoted cell that holds line breaks."""
-    opened = re.compile(rf'(?:^|{re.escape(delimiter)}) *"(?:[^"]|"")*$')
-    for number, line in lines:
-        joined = 0
-        while number > start and line.count('"') % 2 and opened.search(line) and not _is_comment(line):
-            following, joined = next(lines, None), joined + 1
-            if following is None or joined > 20:
-                raise InputError(f"Line {number} opens a quotation that is never closed. Close or remove it.")
-            line += " " + following[1]
-        yield number, line
+def _runs(text: str) -> Iterator[tuple[slice, bool]]:
+    """Runs of lines, and whether they are free of comments and markers. A line break comes before every line."""
+    start, position = 0, 0
+    for found in NO_RECORD.finditer(text):
+        other = start + text.count("\n", position, found.start())
+        if other > start:
+            yield slice(start, other), True
+        yield slice(other, other + 1), False
+        start, position = other + 1, found.end()
+    if text.find("\n", position) >= 0:
+        yield slice(start, None), True

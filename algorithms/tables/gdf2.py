@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..formats.text import detect_encoding, text_lines
-from .records import Layout, Record, require_columns
+from .records import Layout, Record, in_blocks, require_columns
 
 DEFINITION = re.compile(r"\s*DEFN\s*\d*\s*ST\s*=\s*\w+\s*,\s*RT\s*=\s*(\w*)\s*;(.*)", re.IGNORECASE)
 FIELD = re.compile(r"([^:]*):\s*(\d{0,12})\s*(?:([AIFEDGL])(\d{1,9})(?:\.\d+)?|(X))\s*([:,].*)?", re.IGNORECASE)
@@ -102,7 +102,7 @@ def gdf2_layout(definition: Path, data: Path, encoding: str = "") -> Layout:
 
     return Layout(
         [column.name for column in columns],
-        records,
+        lambda cut_short: in_blocks(records(cut_short), len(columns)),
         [str(definition), str(data)],
         nulls={i: column.null for i, column in enumerate(columns) if column.null},
         texts=frozenset(i for i, column in enumerate(columns) if column.kind in "AL"),

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 from .. import progress
 from ..errors import InputError
@@ -11,15 +12,18 @@ from ..errors import InputError
 MOST_COLUMNS = 1990
 """A GeoPackage holds two thousand."""
 NAMED = 10
+BLOCK_CELLS = 20_000
 
 Record = tuple[int, list[str]]
 """The number of a line in the file, and one cell per column."""
+Block = tuple[Sequence[int], Sequence[Sequence[str]]]
+"""The line numbers of some records, and their cells column by column."""
 
 
 @dataclass(frozen=True)
 class Layout:
     names: list[str]
-    records: Callable[[Callable[[int], None]], Iterator[Record]]
+    blocks: Callable[[Callable[[int], None]], Iterator[Block]]
     """Reads from the start, and passes the number of each line that is cut short to its argument."""
     files: list[str]
     delimiter: str = ""
@@ -28,6 +32,12 @@ class Layout:
     """Columns that are declared as text."""
     marked: bool = False
     """Whether the last two columns are the number and the kind of the Line or Tie header above."""
+
+
+def in_blocks(records: Iterator[Record], width: int) -> Iterator[Block]:
+    while some := list(islice(records, BLOCK_CELLS // width)):
+        lines, rows = zip(*some)
+        yield lines, list(zip(*rows))
 
 
 def require_columns(count: int) -> None:

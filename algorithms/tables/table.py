@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ from .columns import Column
 from .delimited import delimited_layout
 from .gdf2 import gdf2_layout
 from .names import candidates, distinct
-from .records import Layout, Mentions
+from .records import Block, Layout, Mentions
 
 BATCH_CELLS = 100_000
 MOST_LABELS = 100_000
@@ -39,6 +38,20 @@ def _layout(path: str, encoding: str) -> Layout:
     if definition and data and file.suffix.lower() in (".dfn", ".dat", ".des", ".met"):
         return gdf2_layout(definition, data, encoding)
     return delimited_layout(path, encoding)
+
+
+def _evenly(blocks: Iterator[Block], size: int) -> Iterator[list[list[Any]]]:
+    """The line numbers and then each column's cells, `size` records at a time."""
+    held: list[list[Any]] = []
+    for lines, cells in blocks:
+        held = held or [[] for _ in range(len(cells) + 1)]
+        for column, part in zip(held, (lines, *cells)):
+            column += part
+        while len(held[0]) >= size:
+            yield [column[:size] for column in held]
+            held = [column[size:] for column in held]
+    if held and held[0]:
+        yield held
 
 
 class Table:
@@ -82,11 +95,8 @@ class Table:
         return line
 
     def _raw(self, cut_short: Callable[[int], None]) -> Iterator[tuple[tuple[int, ...], list[Any]]]:
-        records = self._layout.records(cut_short)
-        while batch := list(islice(records, BATCH_CELLS // len(self.columns) + 1)):
-            lines, rows = zip(*batch)
-            cells = list(zip(*rows))
-            yield lines, [cells[source] for source in self._sources]
+        for lines, *cells in _evenly(self._layout.blocks(cut_short), BATCH_CELLS // len(self.columns) + 1):
+            yield tuple(lines), [cells[source] for source in self._sources]
 
     def _scan(self, decimal_mark: str) -> None:
         short, labels, last = Mentions(), set[tuple[str, str]](), len(self._layout.names) - 1

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsPoint
+from qgis.core import QgsCoordinateReferenceSystem
 
 from ...algorithms import progress
 from ...algorithms.errors import InputError
@@ -16,6 +17,7 @@ from ..parameters import Parameter, text_input
 from ..run import Results, Run
 
 if TYPE_CHECKING:
+    from ...algorithms.formats.geopackage import Points
     from ...algorithms.tables.table import Coordinates, Table
 
 MARKS = {"detect": "", "point": ".", "comma": ","}
@@ -25,7 +27,8 @@ class ImportLines(Algorithm):
     identifier, title, section = "importlines", "Import line data", "Data"
     keywords = "geosoft,xyz,aseg,gdf2,dfn,dat,csv,text"
     manual = """
-        Turns a file of readings into points. Use it for Geosoft XYZ, ASEG-GDF2 and delimited text.
+        Turns a file of readings into points. Use it for Geosoft XYZ, ASEG-GDF2 and delimited text, plain or
+        packed.
 
         The encoding, delimiter, decimal mark, header, coordinate columns and line column are found by themselves.
         Every column is kept, and the line number is in line. What is ambiguous stops the run with its line number,
@@ -39,8 +42,8 @@ class ImportLines(Algorithm):
         return [
             parameters.file(
                 "Line data file",
-                "Line data (*.xyz *.dfn *.dat *.csv *.txt);;All files (*)",
-                "For ASEG-GDF2, the .dfn or the .dat.",
+                "Line data (*.xyz *.dfn *.dat *.csv *.txt *.zip *.gz *.bz2 *.xz);;All files (*)",
+                "For ASEG-GDF2, the .dfn or the .dat. It may be packed as .zip, .gz, .bz2 or .xz.",
             ),
             text_input("X_FIELD", "X column", f"Easting or longitude. {usual}"),
             text_input("Y_FIELD", "Y column", f"Northing or latitude. {usual}"),
@@ -52,11 +55,21 @@ class ImportLines(Algorithm):
         ]
 
     def execute(self, run: Run) -> Results:
+        from ...algorithms.formats.packed import unpacked
+
+        with ExitStack() as scratch:
+            with progress.stage(0.0, 0.05):
+                delivery = scratch.enter_context(unpacked(run.value("File", "INPUT")))
+            run.input_files += delivery.sources
+            self._import(run, delivery.path)
+        return {}
+
+    def _import(self, run: Run, path: str) -> None:
         from ...algorithms.formats.sidecars import survey_crs
         from ...algorithms.tables.table import Table
 
-        path, mark = run.value("File", "INPUT"), MARKS[run.choice("DECIMAL", list(MARKS))]
-        with progress.stage(0.0, 0.25):
+        mark = MARKS[run.choice("DECIMAL", list(MARKS))]
+        with progress.stage(0.05, 0.25):
             table = Table(path, run.text("ENCODING").strip(), mark, run.text("LINE_FIELD"))
         run.input_files += table.files
         crs = run.value("Crs", "CRS")
@@ -75,15 +88,14 @@ class ImportLines(Algorithm):
         kinds = {c.name: float if c.kind is int and c.name.lower() == "fid" else c.kind for c in table.columns}
         with progress.stage(0.25, 1.0):
             points = _points(run, table, place, own, crs)
-            sinks.write_features(run, "OUTPUT", sinks.fields_of(**kinds), points, 0, compat.POINT, crs)
+            sinks.write_points(run, "OUTPUT", sinks.fields_of(**kinds), points, crs)
         run.inform(f"{table.count:,} records of {len(kinds)} columns.")
         run.present("OUTPUT", Path(path).stem)
-        return {}
 
 
 def _points(
     run: Run, table: Table, place: Coordinates, own: QgsCoordinateReferenceSystem, crs: QgsCoordinateReferenceSystem
-) -> Iterator[QgsFeature]:
+) -> Iterator[Points]:
     import numpy as np
 
     from ...algorithms.formats.grid_file import DUMMIES
@@ -100,9 +112,7 @@ def _points(
                 "Give the file's projected CRS, or other X and Y columns."
             )
         x, y = reprojected(x, y, own, crs, run.context.transformContext())
-        for line, east, north, values in zip(lines, x.tolist(), y.tolist(), zip(*columns)):
-            feature = QgsFeature()
-            feature.setAttributes(list(values))
-            feature.setGeometry(QgsGeometry(QgsPoint(east, north))) if east == east else unplaced(line)
-            yield feature
+        for index in np.flatnonzero(np.isnan(x)).tolist():
+            unplaced(lines[index])
+        yield np.column_stack([x, y]), columns
     unplaced.warn("A record without a position is kept without a geometry")

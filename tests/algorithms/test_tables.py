@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from potfield.algorithms import progress
 from potfield.algorithms.errors import InputError
+from potfield.algorithms.formats import text as text_files
 from potfield.algorithms.tables.names import candidates
 from potfield.algorithms.tables.table import Table
 
@@ -134,3 +135,17 @@ def test_options_settle_what_is_ambiguous():
 )
 def test_usual_names_beat_lookalikes(name):
     assert candidates(["V_EAST", "FX", "X_Sferics", name, "Elev"], "east") == [3]
+
+
+@pytest.mark.parametrize("block", [1, 30, 200, 2**16])
+@pytest.mark.parametrize(("delimiter", "mark"), [(" ", "."), (",", "."), (";", ",")])
+def test_odd_lines_count_wherever_a_block_ends(monkeypatch, block, delimiter, mark):
+    monkeypatch.setattr(text_files, "BLOCK", block)
+    rows = [f"{n} 7 {n}{mark}5 a" if n % 9 else f"{n} 7 * a" for n in range(60)]
+    odd = {0: "x y v note\nLine_1", 11: "/ 1 2 3", 20: "Tie_2", 27: "1 2 3", 33: "X Y V NOTE", 40: "\n", 48: "   "}
+    rows[55] = rows[55].replace("a", '"two\nlines"')
+    text = "\n".join(f"{odd[n]}\n{row}" if n in odd else row for n, row in enumerate(rows))
+    columns, warnings = read(text.replace(" ", delimiter).replace("_", " "))
+    assert columns["x"] == list(range(60)) and columns["v"] == [n + 0.5 if n % 9 else None for n in range(60)]
+    assert columns["line"] == [1] * 20 + [2] * 40 and columns["note"][54:57] == ["a", "two lines", "a"]
+    assert warnings == ["A record that is cut short is skipped: line 32 of the file."]
