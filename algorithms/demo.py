@@ -29,6 +29,11 @@ class FlightLines:
     reading: Array
 
 
+def cell_centres() -> tuple[Array, Array]:
+    x, y = np.meshgrid(CELL * (np.arange(SHAPE[1]) + 0.5), CELL * (np.arange(SHAPE[0])[::-1] + 0.5))
+    return x, y
+
+
 class DemoSurvey:
     """Intrusions, dykes and pipes under barren cover, in nT."""
 
@@ -54,7 +59,7 @@ class DemoSurvey:
             for _ in range(count)
         ]
 
-    def field(self, x: Array, y: Array, height: float) -> Array:
+    def field(self, x: Array, y: Array, height: float | Array) -> Array:
         total = np.zeros(np.broadcast(x, y).shape)
         for centre, turn, (half_width, half_length), top, magnetisation in self._bodies:
             local = (x - centre[0] + 1j * (y - centre[1])) * np.exp(-1j * turn)
@@ -64,8 +69,11 @@ class DemoSurvey:
         return total
 
     def truth(self, height: float = 0.0) -> Grid:
-        x, y = np.meshgrid(CELL * (np.arange(SHAPE[1]) + 0.5), CELL * (np.arange(SHAPE[0])[::-1] + 0.5))
-        return Grid(self.field(x, y, height).astype(np.float32), CELL, CELL)
+        return Grid(self.field(*cell_centres(), height).astype(np.float32), CELL, CELL)
+
+    def dem(self) -> Grid:
+        """The ground is flat, at elevation zero."""
+        return Grid(np.zeros(SHAPE, np.float32), CELL, CELL)
 
     def grid(self) -> Grid:
         """As flown: at the flying height, with noise."""
