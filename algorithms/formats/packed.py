@@ -53,9 +53,9 @@ def unpacked(path: str) -> Iterator[Delivery]:
 def _packed_file(file: Path) -> Path | None:
     if not file.is_file():
         return None
-    if file.suffix.lower() in (".tgz", ".7z", ".rar") or ".tar" in map(str.lower, file.suffixes[-2:]):
-        raise InputError(f"'{file.name}' is a kind of archive that is not read. Unpack it, or pack it as a zip.")
     name = file.stem if file.suffix.lower() in STREAMS else file.name
+    if name.lower().endswith((".tar", ".tgz", ".7z", ".rar")):
+        raise InputError(f"'{file.name}' is a kind of archive that is not read. Unpack it, or pack it as a zip.")
     if name.lower().endswith(".dfn"):
         data = _plain_or_packed(file, name[:-4] + ".dat")
         if data and (data.suffix.lower() in STREAMS or name != file.name):
