@@ -44,9 +44,7 @@ def grid_lines(
         raise InputError("The points lie along one line, which makes no grid. Use the profile algorithms.")
     covered = coverage(points)
     spacing = covered.spacing
-    if cell_size is None:
-        sizes = ROUND_SIZES * 10 ** np.floor(np.log10(spacing / 4))
-        cell_size = float(sizes[np.abs(np.log(4 * sizes / spacing)).argmin()])
+    cell_size = usual_cell_size(spacing) if cell_size is None else cell_size
     require_positive(cell_size, "cell size")
     blanking = max(covered.reach, 2 * cell_size) if blanking is None else blanking
     require_positive(blanking, "blanking distance")
@@ -54,25 +52,35 @@ def grid_lines(
         f"The {'lines' if covered.on_lines else 'stations'} are about {float(f'{spacing:.3g}'):g} m apart. "
         f"Cells are {cell_size:g} m, and blank {blanking:.0f} m from any reading."
     )
-    place = _frame(x, y, cell_size / scale, crs)
+    place = grid_frame(x, y, cell_size / scale, crs, BYTES_PER_CELL)
     row, column = cell_position(place, x, y)
     surface, empty = minimum_curvature(row, column, values, place.shape, tension), np.ones(place.shape, bool)
     empty[np.rint(row).astype(np.intp), np.rint(column).astype(np.intp)] = False
     surface[distance_transform_edt(empty) * cell_size > blanking] = np.nan
     with progress.observed(progress.Recorder()):
-        return grid_geometry(place).with_values(
-            surface.astype(np.float32 if np.abs(values).max() < 1e5 else float)
-        ), place
+        return grid_geometry(place).with_values(surface.astype(grid_precision(values))), place
 
 
-def _frame(x: Array, y: Array, steps: Array, crs: str) -> Georeference:
+def usual_cell_size(spacing: float) -> float:
+    """A round number near a quarter of the spacing."""
+    sizes = ROUND_SIZES * 10 ** np.floor(np.log10(spacing / 4))
+    return float(sizes[np.abs(np.log(4 * sizes / spacing)).argmin()])
+
+
+def grid_precision(values: Array) -> np.dtype:
+    """Single, unless that would round these readings."""
+    return np.dtype(np.float32 if np.abs(values).max() < 1e5 else float)
+
+
+def grid_frame(x: Array, y: Array, steps: Array, crs: str, bytes_per_cell: float = 0) -> Georeference:
+    """North up around these points, with nodes on multiples of the steps. Refused if its cells would fill memory."""
     first, last = np.floor([x.min(), y.min()] / steps + 1e-6), np.ceil([x.max(), y.max()] / steps - 1e-6)
     columns, rows = (last - first + 1).tolist()
     if min(rows, columns) < 4:
         raise InputError("The cells are too large for the survey: it is under four across. Give a smaller cell size.")
-    if rows * columns * BYTES_PER_CELL > memory.available_bytes():
+    if rows * columns * bytes_per_cell > memory.available_bytes():
         raise InputError(
-            f"A grid of {columns:.0f} × {rows:.0f} cells needs about {rows * columns * BYTES_PER_CELL / 2**30:.3g} GB "
+            f"A grid of {columns:.0f} × {rows:.0f} cells needs about {rows * columns * bytes_per_cell / 2**30:.3g} GB "
             "to make, which is not free. Give a larger cell size, or remove points that lie far from the rest."
         )
     (dx, dy), west, north = steps.tolist(), float(first[0]) - 0.5, float(last[1]) + 0.5
