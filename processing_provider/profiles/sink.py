@@ -2,14 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
-from qgis.core import QgsFeature, QgsFields, QgsGeometry, QgsPoint, QgsProcessingUtils
+from qgis.core import (
+    QgsFeature,
+    QgsFields,
+    QgsGeometry,
+    QgsPoint,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+)
 
+from ...algorithms import progress, threads
 from ...algorithms.field import Array
+from ...algorithms.formats.geopackage import Points
 from .. import compat, sinks
 from ..run import Run
+from ..vectors import plain
 from .source import ProfileSource, without_garbage_collection
 
 
@@ -29,11 +40,48 @@ def write_profiles(run: Run, source: ProfileSource, results: dict[str, Array], n
         added = QgsProcessingUtils.combineFields(added, sinks.fields_of(**{title: float}))
         columns.append(np.where(np.isnan(values), None, values.astype(float)))  # type: ignore[call-overload]
     combined = QgsProcessingUtils.combineFields(fields, added)
-    features = (_new_points if source.from_lines else _extended_points)(source, columns)
-    kind = compat.POINT if source.from_lines else source.wkb_type
     with without_garbage_collection():
-        sinks.write_features(run, name, combined, features, survey.values.size, kind, source.crs)
+        if _goes_in_bulk(run, source, name):
+            _write_in_bulk(run, source, combined, columns, name)
+        else:
+            features = (_new_points if source.from_lines else _extended_points)(source, columns)
+            kind = compat.POINT if source.from_lines else source.wkb_type
+            sinks.write_features(run, name, combined, features, survey.values.size, kind, source.crs)
     return str(combined[combined.count() - len(results)].name())
+
+
+def destination_text(run: Run, name: str) -> str:
+    """An output's path or URI, as it was given."""
+    value = run.parameters.get(name)
+    return str(value.sink.staticValue() if isinstance(value, QgsProcessingOutputLayerDefinition) else value)
+
+
+def _goes_in_bulk(run: Run, source: ProfileSource, name: str) -> bool:
+    """Plain points with numbers and text, bound for a GeoPackage, which is then filled several times as fast."""
+    packaged = destination_text(run, name).lower().endswith(".gpkg")
+    text = compat.new_field("", str).type()
+    simple = all(field.isNumeric() or field.type() == text for field in (*source.fields, source.label_field))
+    key_is_first = source.fields.lookupField("fid") <= 0
+    return packaged and source.wkb_type == compat.POINT and simple and key_is_first
+
+
+def _write_in_bulk(run: Run, source: ProfileSource, fields: QgsFields, columns: list[Array], name: str) -> None:
+    """The input's key is left out, since the GeoPackage numbers its features anew."""
+    skipped = int(fields.lookupField("fid") == 0 and compat.is_integer(fields[0]))
+    kept, places = QgsFields(fields), np.c_[source.survey.x, source.survey.y]
+    if skipped:
+        kept.remove(0)
+
+    def batches() -> Iterator[Points]:
+        for rows in progress.steps(threads.blocks(len(places), 1, sinks.BATCH)):
+            own = list(zip(*map(QgsFeature.attributes, source.features[rows])))[skipped:]
+            yield places[rows], [*map(_with_none_for_null, own), *(column[rows].tolist() for column in columns)]
+
+    sinks.write_points(run, name, kept, batches(), source.crs)
+
+
+def _with_none_for_null(values: Sequence[Any]) -> Sequence[Any]:
+    return values if set(map(type, values)) <= {int, float, str} else list(map(plain, values))
 
 
 def _extended_points(source: ProfileSource, columns: list[Array]) -> Iterator[QgsFeature]:
