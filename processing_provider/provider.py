@@ -10,7 +10,6 @@ from .base import ICON
 from .data.demo import DemoSurvey
 from .data.grid_lines import GridLines
 from .data.import_grid import ImportGrid
-from .data.import_lines import ImportLines
 from .data.stacked import StackedProfiles
 from .grids.anomalies import IsolateAnomaly, Peel, RemoveAnomaly
 from .grids.denoise import Denoise, DenoiseTensor
@@ -38,8 +37,13 @@ from .profiles.filters import (
 )
 from .profiles.inversion import InvertBlocks
 from .profiles.terrain import TerrainFilter
+from .surveys.continue_lines import ContinueLines
+from .surveys.import_step import ImportLines
+from .surveys.level_lines import LevelLines
 
 ALGORITHMS = (
+    ContinueLines,
+    LevelLines,
     DownwardContinue,
     UpwardContinue,
     Derivative,

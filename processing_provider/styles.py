@@ -15,6 +15,7 @@ from qgis.core import (
     QgsGraduatedSymbolRenderer,
     QgsLineSymbol,
     QgsMarkerSymbol,
+    QgsProperty,
     QgsRasterLayer,
     QgsRasterShader,
     QgsRendererCategory,
@@ -27,7 +28,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ..algorithms.field import Array
-from ..reports.palette import FIELD_COLOURS, equalised_levels
+from ..reports.palette import ERROR_COLOURS, FIELD_COLOURS, MISTIE_COLOURS, equalised_levels
 from . import compat
 
 SAMPLES_A_SIDE = 160
@@ -41,13 +42,23 @@ def colour_ramp(colours: tuple[str, ...], positions: list[float] | None = None) 
 
 def field_map(layer: QgsRasterLayer, band: int = 1) -> None:
     """Blue to magenta, stretched so that each colour covers a like area."""
+    _stretch(layer, band, FIELD_COLOURS)
+
+
+def error_map(layer: QgsRasterLayer) -> None:
+    """Pale where the error is small, and dark where it is large."""
+    _stretch(layer, 1, ERROR_COLOURS)
+
+
+def _stretch(layer: QgsRasterLayer, band: int, palette: tuple[str, ...]) -> None:
     block = layer.dataProvider().block(band, layer.extent(), SAMPLES_A_SIDE, SAMPLES_A_SIDE)
-    levels = equalised_levels(np.array([block.value(i) for i in range(SAMPLES_A_SIDE**2) if not block.isNoData(i)]))
+    values = np.array([block.value(i) for i in range(SAMPLES_A_SIDE**2) if not block.isNoData(i)])
+    levels = equalised_levels(values, len(palette))
     low, high = float(levels[0]), float(levels[-1])
-    ramp = colour_ramp(FIELD_COLOURS, ((levels - low) / (high - low)).tolist())
+    ramp = colour_ramp(palette, ((levels - low) / (high - low)).tolist())
     colours = QgsColorRampShader(low, high, ramp, compat.INTERPOLATED)
     colours.setColorRampItemList(
-        [QgsColorRampShader.ColorRampItem(v, QColor(c), f"{v:.4g}") for v, c in zip(levels.tolist(), FIELD_COLOURS)]
+        [QgsColorRampShader.ColorRampItem(v, QColor(c), f"{v:.4g}") for v, c in zip(levels.tolist(), palette)]
     )
     legend = QgsColorRampLegendNodeSettings()
     legend.setMinimumLabel(f"{low:.5g}")
@@ -77,6 +88,24 @@ def coloured_points(layer: QgsVectorLayer, field: str, values: Array) -> None:
     bounds = [min(np.nanmin(values), levels[0]), *(levels[1:] + levels[:-1]) / 2, max(np.nanmax(values), levels[-1])]
     dot = QgsMarkerSymbol.createSimple({"size": "1.4", "outline_style": "no"})
     graduate(layer, field, list(map(float, bounds)), FIELD_COLOURS, dot)
+
+
+def misties(layer: QgsVectorLayer, largest: float) -> None:
+    """A disc for the mistie after levelling, inside a ring for the one before. Both grow up to `largest`."""
+
+    def size(field: str) -> QgsProperty:
+        return QgsProperty.fromExpression(f'1 + 4 * sqrt(min(abs("{field}") / {largest!r}, 1))')
+
+    ring = QgsMarkerSymbol.createSimple({"color": "0,0,0,0", "outline_color": "#868e96", "outline_width": "0.15"})
+    disc = QgsMarkerSymbol.createSimple({"outline_color": "#212529", "outline_width": "0.1"})
+    ring.setDataDefinedSize(size("mistie_before"))
+    disc.setDataDefinedSize(size("mistie_after"))
+    disc.insertSymbolLayer(0, ring.symbolLayer(0).clone())
+    disc.symbolLayer(0).setLocked(True)
+    steps = [float(f"{share * largest:.2g}") for share in (-0.5, -0.1, 0.1, 0.5)]
+    graduate(layer, "mistie_after", [-1e30, *steps, 1e30], MISTIE_COLOURS, disc)
+    layer.renderer().updateRangeLabel(0, f"below {steps[0]:g}")
+    layer.renderer().updateRangeLabel(len(steps), f"above {steps[-1]:g}")
 
 
 def thin_lines(layer: QgsVectorLayer) -> None:

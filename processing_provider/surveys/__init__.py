@@ -1,0 +1,1 @@
+"""Algorithms that take a survey as it was flown."""

@@ -1,0 +1,30 @@
+"""The SURVEY parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from .. import compat, parameters
+from ..parameters import Parameter
+
+SECTION = "Surveys"
+
+
+def survey_inputs() -> list[Parameter]:
+    return [
+        parameters.features(
+            "INPUT", "Survey points", [compat.POINTS], "Raw readings in recording order, ties included, in any CRS."
+        ),
+        parameters.field("FIELD", "Value field", "The readings. Unset: the last result, or the only number."),
+        parameters.field(
+            "LINE_FIELD",
+            "Line field",
+            "Tells the lines apart. Unset: the field called line, or else they are found from the path.",
+        ),
+        parameters.field("ALTITUDE_FIELD", "Altitude field", "The sensor's elevation. Unset: Z, or else one level."),
+    ]
+
+
+def altitude_unit(units: Sequence[str]) -> Parameter:
+    text = "Detect takes them as elevations in metres, and says so if they look like feet or clearances."
+    return parameters.choice("ALTITUDE_UNIT", "Altitudes are in", units, text, advanced=True)

@@ -1,0 +1,87 @@
+"""The SURVEY parameters, read into a prepared survey."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
+
+from ...algorithms import progress
+from ...algorithms.choices import ALTITUDE_UNITS
+from ...algorithms.field import Array
+from ...algorithms.surveys.clearance import check_magnitude, metres_per_unit
+from ...algorithms.surveys.prepare import PreparedSurvey, prepare
+from .. import rasters, vectors
+from ..columns import point_source, read_columns
+from ..profiles.sink import destination_text
+from ..profiles.source import ProfileSource, ground_of, line_field, read_profiles, value_field
+from ..run import Run
+
+
+def read_survey(run: Run) -> tuple[PreparedSurvey, QgsCoordinateReferenceSystem, str]:
+    """The survey, its CRS and a title. The features are not kept."""
+    fields = point_source(run).fields()
+    name, altitude, index = value_field(run, fields), run.text("ALTITUDE_FIELD"), line_field(run, fields)
+    line = fields[index].name() if index >= 0 else ""
+    with progress.stage(0.0, 0.8):
+        points = read_columns(run, [name, *filter(None, [altitude])], [*filter(None, [line])])
+    vectors.require_numbers(points.numbers[name], name)
+    ground_of(run, points.crs, points.x, points.y)
+    z = points.numbers[altitude] if altitude else points.z
+    with progress.stage(0.8, 1.0):
+        survey = _prepared(run, points.x, points.y, points.numbers[name], z, points.labels.get(line), points.crs)
+    return survey, points.crs, f"{points.name}: {name}"
+
+
+def read_survey_features(run: Run) -> tuple[PreparedSurvey, ProfileSource]:
+    """The survey, and its features to add results to. Without line numbers, their lines are the tracks found."""
+    point_source(run)
+    with progress.stage(0.0, 0.8):
+        source = read_profiles(run)
+    rows, numbered = source.survey, bool(run.text("LINE_FIELD")) or source.fields.lookupField("line") >= 0
+    lines = (rows.labels, rows.group) if numbered else None
+    with progress.stage(0.8, 1.0):
+        survey = _prepared(run, rows.x, rows.y, rows.values, _altitudes(run, source), lines, source.crs)
+    if not numbered:
+        labels = [*survey.track_labels(), None]
+        source = replace(source, survey=replace(rows, group=survey.track % len(labels), labels=labels))
+    return survey, source
+
+
+def _altitudes(run: Run, source: ProfileSource) -> Array | None:
+    if name := run.text("ALTITUDE_FIELD"):
+        index = vectors.field_index(source.fields, name)
+        return vectors.numbers([feature[index] for feature in source.features], name, may_be_null=True)
+    return vectors.point_places(source.features, 3)[:, 2] if QgsWkbTypes.hasZ(source.wkb_type) else None
+
+
+def _prepared(
+    run: Run,
+    x: Array,
+    y: Array,
+    values: Array,
+    z: Array | None,
+    lines: tuple[Sequence[Any], Array] | None,
+    crs: QgsCoordinateReferenceSystem,
+) -> PreparedSurvey:
+    unit, field = run.choice("ALTITUDE_UNIT", ALTITUDE_UNITS), run.text("ALTITUDE_FIELD")
+    if z is None or not (field or np.nan_to_num(z).any()):
+        run.inform("There is no altitude field and no Z, so the readings are taken to lie on one level.")
+        z = None
+    else:
+        z = z * metres_per_unit(unit, field)
+    labels, line = lines or (None, None)
+    survey = prepare(x, y, values, z, line, rasters.wkt(crs), labels)
+    if unit == "detect":
+        check_magnitude(survey.flight.z)
+    return survey
+
+
+def output_folder(run: Run) -> str:
+    """For temporary files. Empty if OUTPUT is not a file in a folder that exists."""
+    folder = os.path.dirname(run.destinations.get("OUTPUT") or destination_text(run, "OUTPUT"))
+    return folder if os.path.isdir(folder) else ""

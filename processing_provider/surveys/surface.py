@@ -1,0 +1,55 @@
+"""The SURFACE parameter."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ...algorithms.choices import ALTITUDE_UNITS
+from ...algorithms.errors import InputError
+from ...algorithms.field import Array
+from ...algorithms.surveys.clearance import check_against_surface
+from ...algorithms.surveys.prepare import PreparedSurvey
+from ...algorithms.surveys.surface import Elevations, RasterSurface
+from ...algorithms.surveys.target import percentage, probes
+from .. import rasters
+from ..run import Run
+from ..vectors import reprojected
+
+
+def open_surface(
+    run: Run, survey: PreparedSurvey, crs: QgsCoordinateReferenceSystem, cell_size: float
+) -> Elevations | None:
+    """In the survey's metres. The file stays open until the run ends."""
+    if not run.parameters.get("SURFACE"):
+        return None
+    reader = run.outputs.enter_context(rasters.input_file(run, "SURFACE")[0].open())
+    own = rasters.crs_of(reader.georeference)
+
+    def to_raster(x: Array, y: Array) -> tuple[Array, Array]:
+        return reprojected(*survey.frame.to_map(x, y), crs, own, run.context.transformContext())
+
+    return RasterSurface(reader, to_raster, cell_size + survey.flight.spacing / 2)
+
+
+def with_elevations(run: Run, survey: PreparedSurvey, surface: Elevations | None) -> PreparedSurvey:
+    """The survey, with clearances turned into elevations, or its altitudes checked against the surface."""
+    unit, flight = run.choice("ALTITUDE_UNIT", ALTITUDE_UNITS), survey.flight
+    if unit.endswith("above the surface"):
+        if surface is None:
+            raise InputError(f"The altitudes are in {unit}, but no surface is given. Give the terrain as the surface.")
+        z = flight.z + surface(flight.x, flight.y)
+        if np.isnan(z).any():
+            raise InputError(
+                f"The surface is too small or has gaps: {percentage(np.isnan(z).mean())} of the readings have no "
+                "ground to measure their altitudes from. Give a larger surface, or fill its gaps."
+            )
+        return replace(survey, flight=replace(flight, z=z), has_altitudes=True)
+    if unit == "detect" and surface is not None and survey.has_altitudes:
+        sample = probes(flight)
+        under = surface(flight.x[sample], flight.y[sample])
+        if (known := np.isfinite(under)).any():
+            check_against_surface(flight.z[sample][known], under[known], flight.spacing)
+    return survey
