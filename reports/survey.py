@@ -49,7 +49,10 @@ def continuation_report(
 def _page(
     title: str, rows: list[Row], sections: Sequence[Callable[[], str]], notes: Sequence[str], warnings: Iterable[str]
 ) -> str:
-    drawn = [section() for section in progress.steps(sections)]
+    drawn = []
+    for index, section in enumerate(sections):
+        with progress.part(index, len(sections)):
+            drawn.append(section())
     return page(title, warnings, table(rows), *drawn, heading("Log"), *map(paragraph, notes))
 
 

@@ -33,7 +33,7 @@ class Continuation:
     def __init__(
         self, survey: PreparedSurvey, grid: OutputGrid, target: Target, level: bool, budget: Budget, scratch: str = ""
     ) -> None:
-        self.survey, self.grid, self.target, self._budget, self._scratch = survey, grid, target, budget, scratch
+        self.survey, self.grid, self.target, self._budget = survey, grid, target, budget
         if target.surface is not None:
             require_cover(survey.flight, target.surface)
         if not survey.has_altitudes and target.is_absolute:
@@ -46,7 +46,7 @@ class Continuation:
 
     def patches(self, with_error: bool) -> Generator[Patch, None, None]:
         """Strips from north to south. The tally is complete after the last."""
-        for patch in carry(self.fit, self.grid.x, self.grid.y, self._heights, with_error, self._budget, self._scratch):
+        for patch in carry(self.fit, self.grid.x, self.grid.y, self._heights, with_error, self._budget):
             self.tally.add(patch)
             yield patch
         if not self.tally.cells:
