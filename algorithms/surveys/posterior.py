@@ -1,0 +1,100 @@
+"""The fitted field at any points, blended from overlapping windows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from .. import memory, threads
+from ..field import Array
+from ..large.budget import Budget
+from ..large.cluster import Cluster
+from ..large.workers import Workers
+from . import linear
+from .blocks import Square, Tree
+from .nodes import Nodes
+from .prior import Prior
+from .samples import SAMPLES_PER_SPACING, Samples
+from .shelf import Shelf
+from .tasks import Task, solve
+
+TASK_BYTES = 32 * memory.MEGABYTE
+LINE_REACH, STATION_REACH, LONELY_REACH = 1.25, 2.5, 10.0
+"""In spacings: how far from a sample the field is given. A station reaches to its third neighbour, within bounds."""
+
+
+@contextmanager
+def open_workers(budget: Budget) -> Iterator[Workers]:
+    count = max(min(threads.count(), int(budget.bytes / 2 / TASK_BYTES)), 1)
+    workers = Cluster(budget.scheduler, []) if budget.scheduler else Workers(count)
+    with closing(workers), linear.single_threaded_blas():
+        yield workers
+
+
+@dataclass(frozen=True)
+class _Made(Sequence[Any]):
+    """Items that are made only when their turn comes."""
+
+    make: Callable[[Any], Any]
+    keys: Sequence[Any]
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def __getitem__(self, index: Any) -> Any:
+        return list(map(self.make, self.keys[index])) if isinstance(index, slice) else self.make(self.keys[index])
+
+
+class Posterior:
+    def __init__(self, samples: Samples, prior: Prior, noise: float, ripple: float, scattered: bool, shelf: Shelf):
+        self.prior, self._ripple = prior, ripple
+        self._tree = Tree.over(samples.x, samples.y, 2 * prior.spacing / SAMPLES_PER_SPACING)
+        self._nodes = Nodes.of(self._tree, samples, prior, noise, shelf)
+        self._samples = cKDTree(np.c_[samples.x, samples.y], balanced_tree=False)
+        self._reach = np.full(samples.x.size, LINE_REACH * prior.spacing)
+        if scattered:
+            third = self._samples.query(self._samples.data, [4])[0][:, 0]
+            self._reach = np.clip(third, STATION_REACH * prior.spacing, LONELY_REACH * prior.spacing)
+        self.cores = self._tree.cores(self._samples, float(self._reach.max()))
+
+    def covers(self, x: Array, y: Array) -> Array:
+        """Whether points are near enough to a sample."""
+        bound = self._reach.max()
+        distance, nearest = self._samples.query(np.c_[x, y], distance_upper_bound=bound, workers=threads.count())
+        return distance <= self._reach[np.minimum(nearest, self._reach.size - 1)]
+
+    def blended(
+        self, x: Array, y: Array, z: Array, within: Callable[[Square], Array], with_error: bool, workers: Workers
+    ) -> Array:
+        """The field, its variance, and the share of votes for its being unsupported. NaN at points that no core takes.
+
+        `within` gives the indices of the points within a core's reach.
+        """
+        cores = [core for core in self.cores if within(core).size]
+
+        def task(core: Square) -> Task:
+            taken, (east, north) = within(core), core.centre
+            prior = self.prior.cropped(east - core.reach, east + core.reach, north - core.reach, north + core.reach)
+            nodes = self._nodes[self._tree.around(core)]
+            return Task(prior, core, nodes, self._ripple, x[taken], y[taken], z[taken], with_error)
+
+        sums = np.zeros((4, x.size))
+        for core, found in zip(cores, workers.stream(solve, _Made(task, cores))):
+            sums[:, within(core)] += found
+        sums[0, sums[0] == 0] = np.nan
+        return np.divide(sums[1:], sums[0], out=sums[1:])
+
+    def at(self, x: Array, y: Array, z: Array, budget: Budget) -> Array:
+        """The field at scattered points."""
+        points = cKDTree(np.c_[x, y], balanced_tree=False)
+
+        def within(core: Square) -> Array:
+            return np.array(points.query_ball_point(core.centre, core.reach, np.inf, return_sorted=True), np.intp)
+
+        with open_workers(budget) as workers:
+            return self.blended(x, y, z, within, False, workers)[0]

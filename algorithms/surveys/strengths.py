@@ -1,0 +1,95 @@
+"""How strong each layer is from place to place, and how large the errors are, by maximum likelihood."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from .. import progress, threads
+from ..field import Array
+from .contrasts import NOISE, Contrasts, Designer
+from .lattice import Lattice, Map
+from .layers import Layers
+from .samples import Samples
+from .shelf import Shelf
+
+WIDTH, WIDTH_BY_DEPTH = 0.55, 1.5
+"""Of the smoothing of a layer's strength: in line spacings at least, and else in the layer's depths."""
+BORROWED = 1.0
+PILOT_ROWS = 1500
+DEEPER, SHALLOWER = 0.3, 1e-3
+"""The least variance that a layer is revived with, as a share of the one's above it and of the one's below."""
+TINY = 1e-14
+"""Of the variance of all values, which is one."""
+
+
+def pilot_rows(rank: Array) -> Array:
+    """About as many of each rank."""
+    return np.flatnonzero(np.random.default_rng(0).random(rank.size) < PILOT_ROWS / np.bincount(rank)[rank])
+
+
+def overall_variances(design: Designer, members: Array, values: Array, start: Array, least_noise: float) -> Array:
+    """Of the parts, for the survey as a whole. One that starts at zero stays there."""
+    variances = start.copy()
+    for _ in progress.steps(range(3)):
+        with progress.stage(0, 0):
+            contrasts = design(members, np.tile(variances, (len(members), 1)))
+        energy, response = contrasts.of(values) ** 2 + TINY, contrasts.response.astype(float)
+        for _ in range(40):
+            expected = response @ variances
+            variances *= (energy / expected**2) @ response / ((1 / expected) @ response)
+            variances[NOISE] = max(variances[NOISE], least_noise)
+    return variances
+
+
+class Strengths:
+    """The variance of every part at every contrast, improved round by round."""
+
+    def __init__(self, samples: Samples, members: Array, layers: Layers, spacing: float, overall: Array, shelf: Shelf):
+        x, y, self._depths = samples.x[members[:, 0]], samples.y[members[:, 0]], layers.depths
+        widths = np.maximum(WIDTH * spacing, WIDTH_BY_DEPTH * layers.depths)
+        self._lattices = [Lattice.over(samples.x, samples.y, width) for width in widths]
+        self._readers = [lattice.reader(x, y, shelf) for lattice in self._lattices]
+        self.variances = shelf.empty((overall.size, x.size), np.float32).T
+        """By contrast and part."""
+        self.variances[:] = overall
+        self.maps: list[Map] = []
+        """Each layer's variance at the drape."""
+
+    def overall(self, part: int) -> float:
+        return float(self.variances[:, part].mean(dtype=float))
+
+    def steepness(self) -> Array:
+        """The variance of the field's slope in one direction, at each contrast."""
+        return self.variances[:, :NOISE] @ (0.75 / self._depths**2).astype(np.float32)
+
+    def revive(self) -> None:
+        """A layer that has died out overall may still be needed in places, and cannot grow from nothing."""
+        layers = self.variances.T[:NOISE]
+        for upper, lower in zip(layers, layers[1:]):
+            np.maximum(lower, DEEPER * upper, out=lower)
+        for upper, lower in zip(layers[-2::-1], layers[::-1]):
+            np.maximum(upper, SHALLOWER * lower + TINY, out=upper)
+
+    def improve(self, contrasts: Contrasts, values: Array, rounds: int, least_noise: float, errors: tuple[int, ...]):
+        """Each contrast's energy is shared among the parts. A layer takes the local mean of its shares, and each of
+        the `errors` is scaled as a whole."""
+        energy = (contrasts.of(values) ** 2 + TINY).astype(np.float32)
+        for _ in progress.steps(range(rounds)):
+            expected = contrasts.expected(self.variances)
+            surprise = energy / expected
+            with progress.stage(0, 0):
+                self.maps = threads.each(partial(self._smooth, contrasts, expected, surprise), range(self._depths.size))
+            for part in errors:
+                share = contrasts.response[:, part] * self.variances[:, part] / expected
+                if (total := share.sum(dtype=float)) > 0:
+                    self.variances[:, part] *= (share * surprise).sum(dtype=float) / total
+            self.variances[:, NOISE] = max(self.variances[0, NOISE], least_noise, TINY)
+
+    def _smooth(self, contrasts: Contrasts, expected: Array, surprise: Array, rung: int) -> Map:
+        reader, lattice, variance = self._readers[rung], self._lattices[rung], self.variances[:, rung]
+        share = contrasts.response[:, rung] * variance / expected + np.float32(1e-12)
+        nodes = np.maximum(lattice.mean(reader.T @ (share * surprise * variance), reader.T @ share, BORROWED), TINY)
+        variance[:] = reader @ nodes
+        return Map(lattice, nodes)

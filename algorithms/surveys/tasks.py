@@ -1,0 +1,96 @@
+"""The work for one core: all that it needs travels with it, so any thread or machine can do it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .. import threads
+from ..field import Array
+from . import linear
+from .blocks import Square
+from .covariance import STRIKE_RUNGS
+from .nodes import Nodes
+from .prior import Prior, Sites
+from .windows import Window
+
+EVEN_FROM, EVEN_BY = 0.1, 0.7
+"""In line spacings above the drape. Strengths and strikes that change over the map leave the field not quite harmonic,
+which shows from higher up. There the same prior serves everywhere."""
+SITES_AT_ONCE = 1280
+JUDGED_STEP = 13
+"""Without an error map, the error is worked out at one site in so many."""
+HIDDEN, HIDDEN_POWER = 0.0, 1.0
+CROSSED, UNRESOLVED = 0.3, 0.4
+"""A site is unsupported if layers above it make this share of the gradients that were flown, or if the samples leave
+this share of the field's variance there unknown."""
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    prior: Prior
+    core: Square
+    nodes: Nodes
+    ripple: float
+    x: Array
+    y: Array
+    z: Array
+    with_error: bool
+
+
+def solve(task: Task) -> Array:
+    """By site: the core's weight, and that times the field, its variance, and whether it is unsupported."""
+    with linear.single_threaded_blas():
+        solver = _Solver(task)
+        runs = threads.blocks(task.x.size, 1, SITES_AT_ONCE)
+        found = np.concatenate([solver(task.prior.at(task.x[run], task.y[run], task.z[run])) for run in runs], 1)
+    return task.core.weight(task.x, task.y) * np.vstack([np.ones(task.x.size), found])
+
+
+class _Solver:
+    def __init__(self, task: Task) -> None:
+        self._task, self._layers = task, task.prior.layers
+        self._windows: dict[bool, Window] = {}
+
+    def __call__(self, sites: Sites) -> Array:
+        rise = (sites.standing[:, 0, 2] - self._layers.depths[0]) / self._task.prior.spacing
+        evenness = np.sin(np.pi / 2 * np.clip((rise - EVEN_FROM) / (EVEN_BY - EVEN_FROM), 0, 1, dtype=float)) ** 2
+        found = np.zeros((3, rise.size))
+        for even, weight in ((False, 1 - evenness), (True, evenness)):
+            if (used := np.flatnonzero(weight)).size:
+                found[:, used] += weight[used] * self._predict(sites[used], even)
+        found[2] = (rise < -EVEN_FROM) & ((found[2] > UNRESOLVED) | (self._crossed(sites) > CROSSED))
+        return found
+
+    def _predict(self, sites: Sites, even: bool) -> Array:
+        """The field, its variance, and the share of the prior's that is left."""
+        task, typical = self._task, self._task.prior.typical
+        if even not in self._windows:
+            nodes = replace(task.nodes, sites=task.nodes.sites.evened(typical)) if even else task.nodes
+            self._windows[even] = Window(task.prior, task.core, nodes, task.ripple)
+        step = 1 if task.with_error else JUDGED_STEP
+        values, after, before = self._windows[even].predict(sites.evened(typical) if even else sites, np.s_[::step])
+        unknown = after[:: JUDGED_STEP // step].sum() / before[:: JUDGED_STEP // step].sum()
+        variance = np.repeat(after, step)[: values.size] * (self._roughness(sites) if even else _caution(sites))
+        return np.array([values, variance, np.full(values.size, unknown)])
+
+    def _roughness(self, sites: Sites) -> Array:
+        """The shallow layers' variance at the sites, over what the even prior takes it for."""
+        fading = (self._layers.depths / self._layers.distance(sites.standing[:, :, 2]))[:, :STRIKE_RUNGS] ** 2
+        local, even = (
+            (fading * sites.variance[:, :STRIKE_RUNGS]).sum(1),
+            fading @ self._task.prior.typical[:STRIKE_RUNGS],
+        )
+        return 0.2 + 0.8 * local / even
+
+    def _crossed(self, sites: Sites) -> Array:
+        """Layers that are weaker than the noise do not count."""
+        gradients = np.maximum(sites.variance - self._task.nodes.noise.max(), 0) / self._layers.depths**2
+        return (gradients * (sites.standing[:, :, 2] < 0)).sum(1) / (gradients.sum(1) + 1e-30)
+
+
+def _caution(sites: Sites) -> Array:
+    """A strike is fitted to the very lines that it then joins, so it promises too much unless they match closely."""
+    match = np.clip(sites.strike[:, 0], 0, 1)
+    return 1 + HIDDEN * np.sqrt(match) * (1 - match) ** HIDDEN_POWER

@@ -1,0 +1,74 @@
+"""The exact solution of the model for the nodes around one core."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..field import Array
+from . import linear
+from .blocks import Square
+from .contrasts import ripple_correlation
+from .covariance import SINGLE_RUNGS, Kernel
+from .nodes import Nodes
+from .prior import Prior, Sites
+from .strike import SHARE_POWER
+
+BLURRING = 0.1
+"""The share of a block's variance that treating its mean as a raised point may miss."""
+SINGLE_ROUNDING, DOUBLE_ROUNDING = 1e-5, 1e-9
+
+
+class Window:
+    def __init__(self, prior: Prior, core: Square, nodes: Nodes, ripple: float) -> None:
+        """`ripple` is the variance of the error that a track's near samples share."""
+        self._prior, self._centre = prior, core.centre
+        sites, self._mean = nodes.sites, float(nodes.values[-1])
+        self._striking = bool(sites.strike.any())
+        self._axis = np.sqrt(complex(*sites.strike[core.offset(sites.x, sites.y) < core.reach, 1:].sum(0)) + 1e-9)
+        distance = prior.layers.distance(sites.standing[:, :, 2], nodes.spread)
+        self._kernel = self._kernel_of(sites, distance)
+        self._constant = 100 * float(prior.typical.sum())
+        matrix = self._kernel.within()
+        matrix += self._constant
+        first, second = np.nonzero((nodes.track[:, None] == nodes.track) & (nodes.track >= 0))
+        apart = (sites.x[first] - sites.x[second]) ** 2 + (sites.y[first] - sites.y[second]) ** 2
+        matrix[first, second] += ripple * ripple_correlation(apart, prior.spacing)
+        noise = nodes.noise + np.where(nodes.track < 0, ripple / 2, 0) + self._inexactness(sites, distance)
+        self._factor = _factor(matrix, noise, DOUBLE_ROUNDING * self._kernel.variance + 1e-14 * self._constant)
+        white = linear.whitened(self._factor, nodes.values - self._mean)
+        self._weights = linear.whitened(self._factor, white, transposed=True)
+
+    def _inexactness(self, sites: Sites, distance: Array) -> Array:
+        layers = self._prior.layers
+        variance = sites.variance * (layers.depths / distance) ** 2
+        raised = 1 - layers.distance(sites.standing[:, :, 2]) / distance
+        return BLURRING * (variance * raised**2).sum(1) + SINGLE_ROUNDING * variance[:, :SINGLE_RUNGS].sum(1)
+
+    def predict(self, sites: Sites, judged: slice) -> tuple[Array, Array, Array]:
+        """The field at the sites; and at the `judged` ones, its variance after the samples are known, and before."""
+        kernel = self._kernel_of(sites, self._prior.layers.distance(sites.standing[:, :, 2]))
+        covariance = self._kernel.between(kernel)
+        covariance += self._constant
+        values = self._mean + self._weights @ covariance
+        white, before = linear.whitened(self._factor, covariance[:, judged]), kernel.variance[judged]
+        return values, np.maximum(before + self._constant - np.einsum("ij,ij->j", white, white), 0), before
+
+    def _kernel_of(self, sites: Sites, distance: Array) -> Kernel:
+        unit, (east, north, _) = self._prior.spacing, sites.standing.T
+        x, y = (sites.x - self._centre[0] + east) / unit, (sites.y - self._centre[1] + north) / unit
+        match, across = sites.strike[:, 0].astype(float), sites.strike[:, 1:] @ np.array([1, 1j])
+        # A direction has two senses, and neighbours must take the same one.
+        shift = np.sqrt(across * np.abs(across))
+        shift *= np.where((shift * self._axis.conjugate()).real < 0, -1, 1)
+        share = np.clip(match, 0, 0.999) ** SHARE_POWER if self._striking else np.empty(0)
+        return Kernel(x, y, distance.T / unit, sites.variance.T, self._prior.layers.depths / unit, share, shift)
+
+
+def _factor(matrix: Array, noise: Array, floor: Array) -> Array:
+    """Rounding can leave the matrix of very clean data short of positive. A little more noise mends that."""
+    for scale in 30.0 ** np.arange(8):
+        factor = matrix.copy()
+        factor[np.diag_indices(len(matrix))] += noise + scale * floor
+        if linear.cholesky(factor):
+            return factor
+    raise ArithmeticError("a window's covariance is not positive")
