@@ -21,8 +21,10 @@ from .strengths import Strengths, overall_variances, pilot_rows
 FIRST_ROUNDS, TURNS, ROUNDS = 10, 3, 8
 LINE_SLIP, TIE_SLIP = 0.01, 0.2
 """In line spacings: errors of position, which steep gradients turn into errors of value. The ties' is a first guess."""
-TIE_REPEATS = 4.0
-"""About so many contrasts hold the same mistie."""
+UNTIED_SLIP = 0.1
+"""Stands in for the ties' slip, which measures how little a steep place says of a level, where there are no ties."""
+TIE_REPEATS, LINE_REPEATS = 3.0, 6.0
+"""About so many contrasts hold the same mistie, or the same difference between lines, so each counts for less."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,8 @@ class Estimate:
     """Of the errors that still differ from one line to the next."""
     level_doubt: float
     """Of the level errors that are left, less the twisted plane that no levelling can tell from geology."""
+    tie_slip: float
+    """In line spacings: the error of position that would explain the misties that are left."""
 
 
 def estimate(flight: Flight, samples: Samples, terms: Terms, level: bool, least_noise: float, shelf: Shelf) -> Estimate:
@@ -60,18 +64,19 @@ def estimate(flight: Flight, samples: Samples, terms: Terms, level: bool, least_
         _expect_level_lines(strengths, spacing)
     with progress.stage(0.5, 0.7):
         contrasts = Designer(samples, layers, spacing, shelf)(members, strengths.variances)
-    levels, doubt = np.zeros(terms.kinds.size), 0.0
+    levels, doubt, slip = np.zeros(terms.kinds.size), 0.0, np.inf
     with progress.stage(0.7, 1.0):
         if level and lined:
             leveller = _level(Leveller(terms, samples, contrasts, guess), strengths, contrasts, spacing, least_noise)
             samples, levels = replace(samples, values=leveller.levelled), leveller.levels
             left, doubt = _corrugation(contrasts, strengths, leveller.doubts), _untwisted(samples, leveller.doubts)
+            slip = float(np.sqrt(np.median(strengths.variances[:, TIE] / strengths.steepness()))) / spacing
         else:
             strengths.improve(contrasts, samples.values, TURNS * ROUNDS, least_noise, (NOISE, RIPPLE, LEVEL))
             left = strengths.overall(LEVEL)
     typical = np.array([strengths.overall(rung) for rung in range(layers.depths.size)])
     ripple = strengths.overall(RIPPLE) + left
-    return Estimate(samples, layers, strengths.maps, typical, levels, strengths.overall(NOISE), ripple, doubt)
+    return Estimate(samples, layers, strengths.maps, typical, levels, strengths.overall(NOISE), ripple, doubt, slip)
 
 
 def _first_strengths(
@@ -107,11 +112,12 @@ def _expect_level_lines(strengths: Strengths, spacing: float) -> None:
 def _level(leveller: Leveller, strengths: Strengths, contrasts: Contrasts, spacing: float, least: float) -> Leveller:
     """Levels and strengths in turn. A draw of the levels' doubt is added, lest the two talk each other into taking
     broad anomalies for level errors."""
-    variances = strengths.variances
+    variances, tied = strengths.variances, contrasts.response[:, TIE].max() > 1e-3
     variances[:, TIE] = strengths.steepness() * (TIE_SLIP * spacing) ** 2
     for turn in range(TURNS + 1):
         with progress.part(turn, TURNS + 1):
-            repeated = (TIE_REPEATS - 1) * contrasts.response[:, TIE] * variances[:, TIE]
+            slip = variances[:, TIE] if tied else strengths.steepness() * (UNTIED_SLIP * spacing) ** 2
+            repeated = slip * (TIE_REPEATS * contrasts.response[:, TIE] + LINE_REPEATS * contrasts.response[:, LEVEL])
             leveller.improve(contrasts.expected(variances) + repeated)
             if turn < TURNS:
                 values = leveller.levelled + leveller.doubts[:, turn]

@@ -17,7 +17,7 @@ SHALLOWEST, DRAPE_WIDTH = 0.25, 1.2
 FINE_RUNGS, COARSE_RATIO, MOST_RUNGS = 5, 3.5, 9
 FOLLOWING = 2.0
 """In a layer's depths: the width over which the drape is smoothed for it."""
-CLOSEST = 0.3
+CLOSEST = 0.15
 """No point counts as nearer to a layer than this share of its depth."""
 
 

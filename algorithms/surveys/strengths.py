@@ -20,6 +20,7 @@ BORROWED = 1.0
 PILOT_ROWS = 1500
 DEEPER, SHALLOWER = 0.3, 1e-3
 """The least variance that a layer is revived with, as a share of the one's above it and of the one's below."""
+FIRST_DEEP_RUNG = 3
 TINY = 1e-14
 """Of the variance of all values, which is one."""
 
@@ -81,11 +82,20 @@ class Strengths:
             surprise = energy / expected
             with progress.stage(0, 0):
                 self.maps = threads.each(partial(self._smooth, contrasts, expected, surprise), range(self._depths.size))
+            self._keep_deep_layers()
             for part in errors:
                 share = contrasts.response[:, part] * self.variances[:, part] / expected
                 if (total := share.sum(dtype=float)) > 0:
                     self.variances[:, part] *= (share * surprise).sum(dtype=float) / total
             self.variances[:, NOISE] = max(self.variances[0, NOISE], least_noise, TINY)
+
+    def _keep_deep_layers(self) -> None:
+        """Each is at least as strong as the one above. Few contrasts speak for them, and if they died out, broad
+        anomalies would be taken for level errors."""
+        for rung in range(FIRST_DEEP_RUNG, self._depths.size):
+            scale = max(self.overall(rung - 1) / self.overall(rung), 1)
+            self.variances[:, rung] *= scale
+            self.maps[rung].nodes[:] *= scale
 
     def _smooth(self, contrasts: Contrasts, expected: Array, surprise: Array, rung: int) -> Map:
         reader, lattice, variance = self._readers[rung], self._lattices[rung], self.variances[:, rung]

@@ -15,7 +15,7 @@ from .shelf import Shelf
 DIRECTIONS = np.exp(1j * np.pi * np.arange(36) / 36)
 MOST_SLANT = np.radians(72)
 """From the normal to the lines."""
-WIDTH, DETAIL = 1.2, 1.5
+WIDTH, DETAIL = 1.35, 0.9
 """In line spacings: of the patch that is matched, and the reach of the running mean that is taken off first."""
 REGION = 1.85
 """In patches. In a region weak anomalies count nearly as much as strong ones, so it holds far more evidence."""
