@@ -8,6 +8,8 @@ from typing import Any
 import in_qgis
 import numpy as np
 from in_qgis import column, points, read_raster, run
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LightSource, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
@@ -92,6 +94,32 @@ def terrain(figure: Figure) -> None:
     result.set_ylim(top=290)
     rock.plot(X, column(automatic, "magnetisation"))
     rock.set(ylabel="A/m", ylim=(0, 4), xlabel="Distance (m)", title="Magnetisation found")
+
+
+def flight_lines(figure: Figure) -> None:
+    """The demo survey with its flaws, on the drape. Both derivatives have the same colours and the same sun."""
+    temporary, cell = "TEMPORARY_OUTPUT", 40
+    lines = run("demosurvey", FLAWS=True, OUTPUT=temporary, TRUTH=temporary, LINES=temporary)["LINES"]
+    given = {"INPUT": lines, "FIELD": "tmi", "CELL_SIZE": cell, "OUTPUT": temporary}
+    plain, fitted = run("gridlines", **given), run("continuelines", **given, ALTITUDE_FIELD="altitude", ERROR=temporary)
+    slopes = [in_qgis.filter_raster("derivative", result["OUTPUT"]) for result in (plain, fitted)]
+    error = read_raster(fitted["ERROR"])
+    extent = (0, cell * error.shape[1] / 1000, 0, cell * error.shape[0] / 1000)
+    limit = np.nanpercentile(np.abs(slopes[1]), 98)
+    colours = ScalarMappable(Normalize(-limit, limit), "RdBu_r")
+    figure.set_size_inches(14, 5)
+    panels = figure.subplots(1, 3, sharey=True)
+    for axes, slope, name in zip(panels, slopes, ("Minimum curvature", "continuelines")):
+        south, east = np.gradient(2 * np.nan_to_num(slope) / limit)
+        light = 0.5 + 0.5 * np.tanh(east + south)
+        shaded = LightSource().blend_overlay(colours.to_rgba(slope)[..., :3] * 0.92, light[..., None])
+        axes.imshow(shaded, extent=extent)
+        axes.set(title=f"{name}: vertical derivative", xlabel="km")
+    figure.colorbar(colours, ax=panels[:2], location="bottom", shrink=0.4, aspect=30, extend="both", label="nT/m")
+    panels[0].set_ylabel("km")
+    image = panels[2].imshow(error, "magma", vmax=np.nanpercentile(error, 99.9), extent=extent)
+    panels[2].set(title="continuelines: error of the field", xlabel="km")
+    figure.colorbar(image, ax=panels[2], location="bottom", shrink=0.8, aspect=30, extend="max", label="nT")
 
 
 def main(name: str, *arguments: str) -> None:
