@@ -2,7 +2,7 @@
 
 A layer whose distances from two places sum to H, the places being r apart, gives H / (r² + H²)^1.5: the field of white
 sources, harmonic at both ends. Lower the layer by a, and shift it across the strike by the imaginary length i a. The
-real part is still harmonic, but its spectrum is now exp(−k H − k a (1 − |cos φ|)), which favours waves across the strike.
+real part is still harmonic, but its spectrum is now exp(−k H − k a (1 − |cos φ|)), favouring waves across the strike.
 
 Every polynomial in the two places is a product of two thin matrices, which BLAS expands far faster than broadcasting.
 """
@@ -29,7 +29,9 @@ Factors = tuple[Array, Array]
 class Kernel:
     """The factors of every term of the covariance, for some sites. Lengths are in line spacings."""
 
-    def __init__(self, x: Array, y: Array, distance: Array, variance: Array, depths: Array, share: Array, shift: Array):
+    def __init__(
+        self, x: Array, y: Array, distance: Array, variance: Array, depths: Array, share: Array, shift: Array
+    ) -> None:
         """The first four are by layer and site. `share` of the variance has a strike, and `shift` is half the imaginary
         shift, as east + i north. With no shares there are no such terms."""
         self.size = x.shape[1]

@@ -24,8 +24,10 @@ from .strike import strike_map
 
 FEWEST_SAMPLES = 12
 MOST_RESIDUALS = 60_000
+AGREEING_SLIP = 0.07
+"""In line spacings. Ties whose misties a smaller error of position would explain agree with the lines in detail."""
 TIE_GAP, MOST_TIES = 0.8, 0.3
-"""Ties join the map only where they are this many spacings from the lines, unless they are this share of the survey."""
+"""Others join the map only this many spacings from the lines, unless they are this share of the survey."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,9 @@ class Trend:
 class SurveyFit:
     """Positions are the flight's, in metres. The field itself is set up when it is first asked for."""
 
-    def __init__(self, flight: Flight, trend: Trend, terms: Terms, found: Estimate, budget: Budget, shelf: Shelf):
+    def __init__(
+        self, flight: Flight, trend: Trend, terms: Terms, found: Estimate, budget: Budget, shelf: Shelf
+    ) -> None:
         self._tracks, self._spacing, self._scattered = flight.tracks, flight.spacing, flight.scattered
         self._terms, self._found, self._budget, self._shelf = terms, found, budget, shelf
         self.trend, self.level_doubt = trend, found.level_doubt
@@ -64,7 +68,7 @@ class SurveyFit:
         with progress.stage(0, 0), linear.single_threaded_blas():
             strike = None if self._scattered else strike_map(samples, self._tracks, self._spacing, self._shelf)
             prior = Prior(found.layers, found.strengths, strike, found.typical, self._spacing)
-            mapped = _mapped(samples, self._spacing)
+            mapped = samples if found.tie_slip < AGREEING_SLIP else _without_ties(samples, self._spacing)
             return Posterior(mapped, prior, found.noise, found.ripple, self._scattered, self._shelf)
 
     def correction(self, track: Array, along: Array) -> Array:
@@ -106,8 +110,8 @@ def fit_survey(flight: Flight, level: bool = True, budget: Budget | None = None,
     return SurveyFit(flight, trend, terms, found, budget, shelf)
 
 
-def _mapped(samples: Samples, spacing: float) -> Samples:
-    """A tie adds detail along itself alone, and seldom agrees with the lines in that detail, so it would show."""
+def _without_ties(samples: Samples, spacing: float) -> Samples:
+    """A tie that disagrees with the lines in detail would show in the map."""
     if not 0 < samples.tie.mean() < MOST_TIES:
         return samples
     lines, ties, kept = samples[~samples.tie], samples[samples.tie], ~samples.tie

@@ -1,7 +1,7 @@
 """How far to believe the recorded altitudes.
 
-An altitude made from a radar altimeter and a terrain model jitters by metres, which no aircraft does. Taken as true, the
-jitter would seem to measure the vertical gradient.
+An altitude made from a radar altimeter and a terrain model jitters by metres, which no aircraft does. Taken as true,
+the jitter would seem to measure the vertical gradient.
 """
 
 from __future__ import annotations

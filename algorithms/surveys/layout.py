@@ -123,6 +123,7 @@ def _require_width(position: Array) -> None:
 
 def _require_several_lines(readings: Readings) -> None:
     """Refuse one traverse that bends or is in pieces: its tracks are together little longer than it is."""
-    extent = np.hypot(np.ptp(readings.position.real), np.ptp(readings.position.imag))
-    if np.abs(_chords(readings)).sum() < 1.25 * extent:
+    chords = _chords(readings)
+    extent = np.ptp((readings.position * main_axis(chords).conjugate()).real)
+    if np.abs(chords).sum() < 1.25 * extent:
         raise _single_line()

@@ -51,7 +51,9 @@ class _Made(Sequence[Any]):
 
 
 class Posterior:
-    def __init__(self, samples: Samples, prior: Prior, noise: float, ripple: float, scattered: bool, shelf: Shelf):
+    def __init__(
+        self, samples: Samples, prior: Prior, noise: float, ripple: float, scattered: bool, shelf: Shelf
+    ) -> None:
         self.prior, self._ripple = prior, ripple
         self._tree = Tree.over(samples.x, samples.y, 2 * prior.spacing / SAMPLES_PER_SPACING)
         self._nodes = Nodes.of(self._tree, samples, prior, noise, shelf)

@@ -14,7 +14,7 @@ from .layers import Layers
 from .samples import Samples
 from .shelf import Shelf
 
-WIDTH, WIDTH_BY_DEPTH = 0.55, 1.5
+WIDTH, WIDTH_BY_DEPTH = 0.4, 1.5
 """Of the smoothing of a layer's strength: in line spacings at least, and else in the layer's depths."""
 BORROWED = 1.0
 PILOT_ROWS = 1500
@@ -47,7 +47,9 @@ def overall_variances(design: Designer, members: Array, values: Array, start: Ar
 class Strengths:
     """The variance of every part at every contrast, improved round by round."""
 
-    def __init__(self, samples: Samples, members: Array, layers: Layers, spacing: float, overall: Array, shelf: Shelf):
+    def __init__(
+        self, samples: Samples, members: Array, layers: Layers, spacing: float, overall: Array, shelf: Shelf
+    ) -> None:
         x, y, self._depths = samples.x[members[:, 0]], samples.y[members[:, 0]], layers.depths
         widths = np.maximum(WIDTH * spacing, WIDTH_BY_DEPTH * layers.depths)
         self._lattices = [Lattice.over(samples.x, samples.y, width) for width in widths]
@@ -73,7 +75,9 @@ class Strengths:
         for upper, lower in zip(layers[-2::-1], layers[::-1]):
             np.maximum(upper, SHALLOWER * lower + TINY, out=upper)
 
-    def improve(self, contrasts: Contrasts, values: Array, rounds: int, least_noise: float, errors: tuple[int, ...]):
+    def improve(
+        self, contrasts: Contrasts, values: Array, rounds: int, least_noise: float, errors: tuple[int, ...]
+    ) -> None:
         """Each contrast's energy is shared among the parts. A layer takes the local mean of its shares, and each of
         the `errors` is scaled as a whole."""
         energy = (contrasts.of(values) ** 2 + TINY).astype(np.float32)

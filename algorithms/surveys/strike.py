@@ -22,7 +22,7 @@ REGION = 1.85
 EVENING = 0.7
 PATCH_WEIGHT, REGION_WEIGHT = 10.0, 100.0
 MISMATCH_SPREAD, LEAST_SPREAD = 1.2, 0.01
-SHARE_POWER = 0.3
+SHARE_POWER = 0.8
 
 
 def strike_map(samples: Samples, tracks: Tracks, spacing: float, shelf: Shelf) -> Map | None:

@@ -21,7 +21,9 @@ which shows from higher up. There the same prior serves everywhere."""
 SITES_AT_ONCE = 1280
 JUDGED_STEP = 13
 """Without an error map, the error is worked out at one site in so many."""
-HIDDEN, HIDDEN_POWER = 0.0, 1.0
+UNHIDDEN, HIDDEN = 0.8, 2.7
+"""The model's variance is scaled by the first, and by up to the second more for unseen bodies. They were calibrated on
+made surveys and on withheld real lines."""
 CROSSED, UNRESOLVED = 0.3, 0.4
 """A site is unsupported if layers above it make this share of the gradients that were flown, or if the samples leave
 this share of the field's variance there unknown."""
@@ -72,7 +74,7 @@ class _Solver:
         step = 1 if task.with_error else JUDGED_STEP
         values, after, before = self._windows[even].predict(sites.evened(typical) if even else sites, np.s_[::step])
         unknown = after[:: JUDGED_STEP // step].sum() / before[:: JUDGED_STEP // step].sum()
-        variance = np.repeat(after, step)[: values.size] * (self._roughness(sites) if even else _caution(sites))
+        variance = np.repeat(after, step)[: values.size] * (self._roughness(sites) if even else self._caution(sites))
         return np.array([values, variance, np.full(values.size, unknown)])
 
     def _roughness(self, sites: Sites) -> Array:
@@ -89,8 +91,11 @@ class _Solver:
         gradients = np.maximum(sites.variance - self._task.nodes.noise.max(), 0) / self._layers.depths**2
         return (gradients * (sites.standing[:, :, 2] < 0)).sum(1) / (gradients.sum(1) + 1e-30)
 
+    def _caution(self, sites: Sites) -> Array:
+        """Where the shallowest layer makes the gradients, here or survey-wide, bodies may hide between the lines."""
+        local, overall = self._shallow_share(sites.variance), self._shallow_share(self._task.prior.typical)
+        return UNHIDDEN + HIDDEN * (local + overall) / 2
 
-def _caution(sites: Sites) -> Array:
-    """A strike is fitted to the very lines that it then joins, so it promises too much unless they match closely."""
-    match = np.clip(sites.strike[:, 0], 0, 1)
-    return 1 + HIDDEN * np.sqrt(match) * (1 - match) ** HIDDEN_POWER
+    def _shallow_share(self, variance: Array) -> Array:
+        gradients = variance / self._layers.depths**2
+        return gradients[..., 0] / gradients.sum(-1)

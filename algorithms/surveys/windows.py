@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..field import Array
@@ -15,6 +17,8 @@ from .strike import SHARE_POWER
 
 BLURRING = 0.1
 """The share of a block's variance that treating its mean as a raised point may miss."""
+STEADY_RUNG = 2
+"""From this layer down, one strength serves a whole window. That keeps broad anomalies harmonic."""
 SINGLE_ROUNDING, DOUBLE_ROUNDING = 1e-5, 1e-9
 
 
@@ -22,7 +26,9 @@ class Window:
     def __init__(self, prior: Prior, core: Square, nodes: Nodes, ripple: float) -> None:
         """`ripple` is the variance of the error that a track's near samples share."""
         self._prior, self._centre = prior, core.centre
-        sites, self._mean = nodes.sites, float(nodes.values[-1])
+        near = core.offset(nodes.sites.x, nodes.sites.y) < 2 * core.reach
+        self._deep = nodes.sites.variance[near if near.any() else ~near, STEADY_RUNG:].mean(0)
+        sites, self._mean = self._steadied(nodes.sites), float(nodes.values[-1])
         self._striking = bool(sites.strike.any())
         self._axis = np.sqrt(complex(*sites.strike[core.offset(sites.x, sites.y) < core.reach, 1:].sum(0)) + 1e-9)
         distance = prior.layers.distance(sites.standing[:, :, 2], nodes.spread)
@@ -38,6 +44,11 @@ class Window:
         white = linear.whitened(self._factor, nodes.values - self._mean)
         self._weights = linear.whitened(self._factor, white, transposed=True)
 
+    def _steadied(self, sites: Sites) -> Sites:
+        variance = sites.variance.copy()
+        variance[:, STEADY_RUNG:] = self._deep
+        return replace(sites, variance=variance)
+
     def _inexactness(self, sites: Sites, distance: Array) -> Array:
         layers = self._prior.layers
         variance = sites.variance * (layers.depths / distance) ** 2
@@ -46,7 +57,7 @@ class Window:
 
     def predict(self, sites: Sites, judged: slice) -> tuple[Array, Array, Array]:
         """The field at the sites; and at the `judged` ones, its variance after the samples are known, and before."""
-        kernel = self._kernel_of(sites, self._prior.layers.distance(sites.standing[:, :, 2]))
+        kernel = self._kernel_of(self._steadied(sites), self._prior.layers.distance(sites.standing[:, :, 2]))
         covariance = self._kernel.between(kernel)
         covariance += self._constant
         values = self._mean + self._weights @ covariance

@@ -126,7 +126,7 @@ def test_a_single_line_is_sent_to_the_profile_algorithms(raw, name, tmp_path):
 def test_the_field_reaches_a_surface_with_its_error(raw, dem, tmp_path):
     log = Log()
     found = carry(raw, log, SURFACE=dem, HEIGHT=40, ERROR=tmp_path / "error.tif")
-    assert misfit(found["OUTPUT"], low) < 0.05 and not log.warnings
+    assert misfit(found["OUTPUT"], low) < 0.03 and not log.warnings
     assert np.isfinite(read_raster(found["OUTPUT"])).all()
     assert found["EXPECTED_ERROR"] == pytest.approx(rms(read_raster(found["ERROR"])), rel=1e-3)
     assert found["NOISE"] == pytest.approx(0.1, rel=0.3)
@@ -171,7 +171,7 @@ def test_points_in_degrees_give_a_grid_in_degrees(raw, dem, tmp_path):
     output = carry(raw, INPUT=source, SURFACE=dem, HEIGHT=40, CELL_SIZE=50)["OUTPUT"]
     assert gdal.Open(output).GetSpatialRef().IsGeographic()
     gdal.Warp(str(tmp_path / "back.tif"), output, dstSRS=f"EPSG:{EPSG}", resampleAlg="cubic", errorThreshold=0)
-    assert misfit(tmp_path / "back.tif", low) < 0.05
+    assert misfit(tmp_path / "back.tif", low) < 0.03
 
 
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3577"])
@@ -180,7 +180,7 @@ def test_a_surface_may_be_in_another_crs(raw, tmp_path, crs):
     wide = write_raster(tmp_path / "wide.tif", ground(x, y), transform=(EAST - 525, 50, 0, NORTH + SIDE + 525, 0, -50))
     gdal.Warp(str(tmp_path / "other.tif"), wide, dstSRS=crs, resampleAlg="cubic", dstNodata=-32768)
     log = Log()
-    assert misfit(carry(raw, log, SURFACE=tmp_path / "other.tif", HEIGHT=40)["OUTPUT"], low) < 0.05
+    assert misfit(carry(raw, log, SURFACE=tmp_path / "other.tif", HEIGHT=40)["OUTPUT"], low) < 0.03
     assert not log.warnings
 
 
@@ -206,7 +206,7 @@ def test_feet_and_clearances_are_named_and_then_cured(raw, dem, rng, unit, cause
     if cause:
         with pytest.raises(QgsProcessingException, match=f"seem to be (in )?{cause}.*Altitudes are in"):
             carry(wrong, SURFACE=dem, HEIGHT=40)
-    assert misfit(carry(wrong, SURFACE=dem, HEIGHT=40, ALTITUDE_UNIT=unit)["OUTPUT"], low) < 0.05
+    assert misfit(carry(wrong, SURFACE=dem, HEIGHT=40, ALTITUDE_UNIT=unit)["OUTPUT"], low) < 0.03
 
 
 def test_a_surface_above_the_readings_is_no_sign_of_clearances(raw, dem):
