@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from ..field import Array
 from .shelf import Shelf
 
-OPENING = 1.0
+OPENING = 0.7
 """A block serves whole from this many of its own widths away."""
 OVERLAP = 1 / 7
 """In a core's sides: how far to either side of its edge it fades into the next."""

@@ -15,11 +15,11 @@ import numpy as np
 
 from ..field import Array
 
-STRIKE_RUNGS = 4
+STRIKE_RUNGS = 3
 """How many of the shallowest layers may have a strike."""
 SINGLE_RUNGS = 3
 """How many are worked out in single precision. The deeper ones are large and smooth, and their rounding would show."""
-ENTRIES = 2**15
+ENTRIES = 2**17
 """Worked on at once, to stay in the cache."""
 
 Factors = tuple[Array, Array]

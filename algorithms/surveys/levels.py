@@ -18,7 +18,7 @@ KNOT_SPACING = 8.0
 """In line spacings."""
 COMMON, OFFSET, TILT, WANDER = range(4)
 RUN = 2**15
-ROUNDS, PROBES, DRAWS = 4, 16, 4
+FIRST_ROUNDS, ROUNDS, PROBES, DRAWS = 4, 2, 16, 4
 LARGEST = np.array([np.inf, 1.0, 1.5, 0.25]) ** 2
 """Each kind's variance over the offsets', at most. Freer tilts and wanders would take geology away."""
 TAILS = 4.0
@@ -92,7 +92,7 @@ class Leveller:
         """`expected` is the variance that each contrast would have if the lines were level."""
         missed = self._contrasts.of(self.levelled) if self.levels.any() else 0.0
         normal, load, pulls = self._equations(np.sqrt((TAILS + 1) / (TAILS * expected.astype(float) + missed**2)))
-        for _ in range(ROUNDS):
+        for _ in range(ROUNDS if self.levels.any() else FIRST_ROUNDS):
             progress.check_cancelled()
             scale = sparse.diags(np.sqrt(self._variance))
             system = (scale @ normal @ scale + sparse.identity(load.size)).tocsc()

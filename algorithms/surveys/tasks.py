@@ -71,9 +71,10 @@ class _Solver:
         if even not in self._windows:
             nodes = replace(task.nodes, sites=task.nodes.sites.evened(typical)) if even else task.nodes
             self._windows[even] = Window(task.prior, task.core, nodes, task.ripple)
-        step = 1 if task.with_error else JUDGED_STEP
-        values, after, before = self._windows[even].predict(sites.evened(typical) if even else sites, np.s_[::step])
-        unknown = after[:: JUDGED_STEP // step].sum() / before[:: JUDGED_STEP // step].sum()
+        middles = np.minimum(np.arange(0, sites.x.size, JUDGED_STEP) + JUDGED_STEP // 2, sites.x.size - 1)
+        judged, sampled, step = (np.s_[:], middles, 1) if task.with_error else (middles, np.s_[:], JUDGED_STEP)
+        values, after, before = self._windows[even].predict(sites.evened(typical) if even else sites, judged)
+        unknown = after[sampled].sum() / before[sampled].sum()
         variance = np.repeat(after, step)[: values.size] * (self._roughness(sites) if even else self._caution(sites))
         return np.array([values, variance, np.full(values.size, unknown)])
 

@@ -55,7 +55,7 @@ class Window:
         raised = 1 - layers.distance(sites.standing[:, :, 2]) / distance
         return BLURRING * (variance * raised**2).sum(1) + SINGLE_ROUNDING * variance[:, :SINGLE_RUNGS].sum(1)
 
-    def predict(self, sites: Sites, judged: slice) -> tuple[Array, Array, Array]:
+    def predict(self, sites: Sites, judged: Array | slice) -> tuple[Array, Array, Array]:
         """The field at the sites; and at the `judged` ones, its variance after the samples are known, and before."""
         kernel = self._kernel_of(self._steadied(sites), self._prior.layers.distance(sites.standing[:, :, 2]))
         covariance = self._kernel.between(kernel)

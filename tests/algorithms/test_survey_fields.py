@@ -240,6 +240,14 @@ def test_very_few_readings_give_a_map_that_honours_them(rng, lines, each):
 
 
 def test_readings_at_too_few_places_are_refused():
-    x, y = np.tile(np.arange(0, 100, 5.0), 2), np.repeat([0, 200.0], 20)
+    x, y = np.tile(np.arange(0, 100, 5.0), 2), np.repeat([0, 2000.0], 20)
     with pytest.raises(InputError, match="lie at only"):
         continue_lines(x, y, x + y**2, line=y)
+
+
+def test_short_lines_across_a_corridor_are_not_one_line():
+    x, y = np.tile(np.arange(0, 181, 5.0), 12), np.repeat(200.0 * np.arange(12), 37)
+    result = continue_lines(x, y, point_mass(x, y, 90, 1100, 600), line=y)
+    east, north = nodes(result.place)
+    truth = point_mass(east, north, 90, 1100, 600)
+    assert rms(result.field.values - truth) < 0.05 * truth.std()
