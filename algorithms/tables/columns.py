@@ -33,6 +33,7 @@ class Column:
     name: str
     null: str = ""
     declared_text: bool = False
+    unit: str = ""
     kind: type = float
     mark: str = "."
     examples: dict[str, Example] = field(default_factory=dict)

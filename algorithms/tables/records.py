@@ -32,6 +32,10 @@ class Layout:
     """Columns that are declared as text."""
     marked: bool = False
     """Whether the last two columns are the number and the kind of the Line or Tie header above."""
+    units: dict[int, str] = field(default_factory=dict)
+    """By column, as the file spells them."""
+    crs: str = ""
+    """WKT that the file itself states."""
 
 
 def in_blocks(records: Iterator[Record], width: int) -> Iterator[Block]:

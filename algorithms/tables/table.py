@@ -59,9 +59,10 @@ class Table:
 
     def __init__(self, path: str, encoding: str = "", decimal_mark: str = "", line_field: str = "") -> None:
         layout = self._layout = _layout(str(path), encoding)
-        self.files, self.count = layout.files, 0
+        self.files, self.crs, self.count = layout.files, layout.crs, 0
         self.columns = [
-            Column(name, layout.nulls.get(i, ""), i in layout.texts) for i, name in enumerate(distinct(layout.names))
+            Column(name, layout.nulls.get(i, ""), i in layout.texts, layout.units.get(i, ""))
+            for i, name in enumerate(distinct(layout.names))
         ]
         self._sources = list(range(len(self.columns)))
         self._line = self._name_lines(line_field)

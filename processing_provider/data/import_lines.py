@@ -73,7 +73,7 @@ class ImportLines(Algorithm):
             table = Table(path, run.text("ENCODING").strip(), mark, run.text("LINE_FIELD"))
         run.input_files += table.files
         crs = run.value("Crs", "CRS")
-        crs = crs if crs.isValid() else QgsCoordinateReferenceSystem.fromWkt(survey_crs(path))
+        crs = crs if crs.isValid() else QgsCoordinateReferenceSystem.fromWkt(table.crs or survey_crs(path))
         place = table.coordinates(run.text("X_FIELD"), run.text("Y_FIELD"), crs.isGeographic() or not crs.isValid())
         own = crs
         if place.geographic and not crs.isValid():
