@@ -14,7 +14,7 @@ import numpy as np
 from osgeo import gdal, gdal_array, osr
 
 from ..field import Array
-from .raster import Band, Georeference, Window
+from .raster import Band, Georeference, Window, definition_kind
 
 COLOURS = (gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand, gdal.GCI_AlphaBand, gdal.GCI_PaletteIndex)
 
@@ -132,7 +132,9 @@ def driver_for(extension: str) -> str | None:
 
 def _system(crs: str) -> Any:
     system = osr.SpatialReference()
-    if system.SetFromUserInput(crs):
+    readers = {"code": system.SetFromUserInput, "wkt": system.ImportFromWkt, "proj": system.ImportFromProj4}
+    kind = definition_kind(crs)
+    if readers[kind](crs.upper() if kind == "code" else crs):
         raise OSError("the CRS cannot be read")
     system.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
     return system
@@ -141,6 +143,10 @@ def _system(crs: str) -> Any:
 def parse_crs(definition: str) -> str:
     with _failures():
         return str(_system(definition).ExportToWkt())
+
+
+def proj_folders() -> list[str]:
+    return list(osr.GetPROJSearchPaths() or [])
 
 
 def describe_crs(crs: str) -> tuple[bool, float]:

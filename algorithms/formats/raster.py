@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import re
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -67,12 +68,30 @@ class Backend(Protocol):
     def translate(self, source: str, path: str, driver: str) -> None: ...
     def driver_for(self, extension: str) -> str | None: ...
     def parse_crs(self, definition: str) -> str:
-        """WKT, from WKT, an EPSG code or a PROJ string."""
+        """WKT, from WKT, an EPSG code or a PROJ string. See `definition_kind`."""
+
+    def proj_folders(self) -> list[str]:
+        """Where PROJ's database may be."""
 
     def describe_crs(self, crs: str) -> tuple[bool, float]:
         """Whether it is geographic, and its unit in metres or radians."""
 
     def to_degrees(self, crs: str, x: list[float], y: list[float]) -> tuple[list[float], list[float]]: ...
+
+
+def definition_kind(definition: str) -> str:
+    """'code', 'wkt' or 'proj'. Other text is refused, since GDAL would try it as a file's name or an address."""
+    if re.fullmatch(r"(?i:EPSG|ESRI):[0-9]{1,6}", definition):
+        return "code"
+    names_a_place = re.search(
+        r"(?:grids|file|init)\W[^\[\] ]{0,300}?(?:/|\\)|PARAMETERFILE\[[^\]]{0,300}?://", definition, re.I
+    )
+    if not names_a_place and "\0" not in definition:
+        if re.match(r"[A-Za-z_]+\s*\[", definition):
+            return "wkt"
+        if definition.startswith("+") and "+init" not in definition:
+            return "proj"
+    raise OSError("it is not an EPSG code, WKT or a PROJ string")
 
 
 def backends(path: str = "", tiled: bool = False) -> Iterator[Backend]:

@@ -14,12 +14,13 @@ from rasterio._err import CPLE_BaseError
 from rasterio.crs import CRS
 from rasterio.drivers import raster_driver_extensions
 from rasterio.enums import ColorInterp, MaskFlags
+from rasterio.env import PROJDataFinder
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 from rasterio.warp import transform
 from rasterio.windows import Window as Slices
 
 from ..field import Array
-from .raster import Band, Georeference, Window
+from .raster import Band, Georeference, Window, definition_kind
 
 TILE, TILE_CACHE_BYTES = 256, 2**24
 COLOURS = (ColorInterp.red, ColorInterp.green, ColorInterp.blue, ColorInterp.alpha, ColorInterp.palette)
@@ -124,7 +125,13 @@ def driver_for(extension: str) -> str | None:
 
 def parse_crs(definition: str) -> str:
     with _failures(), rasterio.Env():
-        return str(CRS.from_user_input(definition).to_wkt())
+        readers = {"code": CRS.from_user_input, "wkt": CRS.from_wkt, "proj": CRS.from_proj4}
+        kind = definition_kind(definition)
+        return str(readers[kind](definition.upper() if kind == "code" else definition).to_wkt())
+
+
+def proj_folders() -> list[str]:
+    return [folder for folder in [PROJDataFinder().search()] if folder]
 
 
 def describe_crs(crs: str) -> tuple[bool, float]:
