@@ -239,10 +239,10 @@ def test_very_few_readings_give_a_map_that_honours_them(rng, lines, each):
     assert (result.error.values[near] > 0).all()
 
 
-def test_readings_at_too_few_places_are_refused():
-    x, y = np.tile(np.arange(0, 100, 5.0), 2), np.repeat([0, 2000.0], 20)
-    with pytest.raises(InputError, match="lie at only"):
-        continue_lines(x, y, x + y**2, line=y)
+def test_readings_at_too_few_places_are_refused(rng):
+    x, y = np.repeat(rng.uniform(0, 600, (2, 8)), 5, axis=1)
+    with pytest.raises(InputError, match="at least 12"):
+        continue_lines(x, y, x + y**2)
 
 
 def test_short_lines_across_a_corridor_are_not_one_line():

@@ -108,4 +108,4 @@ def test_the_survey_may_be_of_any_size(scale):
 @given(st.permutations(np.unique(small().line).tolist()))
 def test_the_order_of_the_lines_hardly_matters(order):
     result = lowered(small()[np.concatenate([np.flatnonzero(small().line == line) for line in order])])
-    assert rms(result.field.values - usual().field.values) < usual().expected_error / 2
+    assert rms(result.field.values - usual().field.values) < 0.05 * usual().field.values.std()

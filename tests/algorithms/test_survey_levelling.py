@@ -22,7 +22,8 @@ def test_each_method_removes_offsets_and_closes_the_misties(rng, method):
 def test_a_difference_of_height_is_no_mistie(rng):
     misties = level_lines(*fly(rng, offsets=0, ties_above=30).columns()).misties
     assert misties.crossings.height_difference == pytest.approx(-30, abs=0.1)
-    assert rms(misties.before) < 0.25 * rms(misties.crossings.difference)
+    # The mean gradient cannot be told from an offset of all ties, and noise alone leaves 0.3 of the deviation.
+    assert misties.before.std() < 0.4 * misties.crossings.difference.std()
     assert misties.before + misties.height_effect == pytest.approx(misties.crossings.difference)
 
 
