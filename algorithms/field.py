@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .errors import InputError
 
-Array = NDArray[Any]
+if TYPE_CHECKING:
+    Array = np.ndarray[Any, np.dtype[Any]]
+else:  # numpy 1.20's array takes no type arguments
+    Array = np.ndarray
 AnyField = TypeVar("AnyField", bound="Field")
 
 SMALLEST_SIDE = 8

@@ -1,6 +1,7 @@
 # Shared by the scripts: installs what a Debian or Ubuntu machine lacks. Source it.
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 RUNTIME=(qgis python3-qgis qgis-providers python3-scipy python3-pywt python3-rasterio python3-matplotlib)
+TESTING=(git xvfb xauth fonts-dejavu-core gmt python3-distributed python3-statsmodels)
 export QT_QPA_PLATFORM=${QT_QPA_PLATFORM:-offscreen} PYTHONDONTWRITEBYTECODE=1
 
 install_packages() {
@@ -29,7 +30,7 @@ run_qgis_process() {
 
 # The system Python, which has QGIS, with the development tools on top.
 development_environment() {
-    install_packages "${RUNTIME[@]}" python3-venv git xvfb xauth fonts-dejavu-core gmt python3-distributed python3-statsmodels
+    install_packages "${RUNTIME[@]}" "${TESTING[@]}" python3-venv
     [[ -x $ROOT/.venv/bin/pip ]] || /usr/bin/python3 -m venv --system-site-packages "$ROOT/.venv"
     if ! cmp -s "$ROOT/scripts/requirements.txt" "$ROOT/.venv/requirements.txt"; then
         "$ROOT/.venv/bin/pip" install -q -r "$ROOT/scripts/requirements.txt"
