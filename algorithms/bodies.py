@@ -1,5 +1,7 @@
 """Closed-form fields of simple bodies. x is east, y is north, depth is down, all in metres."""
 
+from __future__ import annotations
+
 from itertools import product
 
 import numpy as np
