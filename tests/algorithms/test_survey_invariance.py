@@ -56,10 +56,9 @@ def test_a_small_budget_works_in_strips_from_disk_and_gives_the_same_grid(rng, t
 
 
 def test_a_cluster_gives_the_same_grid():
-    from distributed import LocalCluster
-
+    distributed = pytest.importorskip("distributed")
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
-    with LocalCluster(n_workers=2, **options) as cluster, progress.observed(progress.Recorder()) as log:
+    with distributed.LocalCluster(n_workers=2, **options) as cluster, progress.observed(progress.Recorder()) as log:
         result = lowered(small(), budget=Budget(scheduler=cluster.scheduler_address))
         done = cluster.scheduler.n_tasks
     assert done and any("2 workers" in note for note in log.notes)
