@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import groupby, islice
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -23,10 +23,8 @@ from ..algorithms.errors import InputError
 from ..algorithms.field import Array
 from ..algorithms.formats import geopackage
 from ..algorithms.formats.geopackage import Points
-from . import compat, vectors
+from . import compat, recording, vectors
 from .run import Run
-
-BATCH = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +91,24 @@ def read_columns(run: Run, names: Sequence[str], labels: Sequence[str] = ()) -> 
         with suppress(geopackage.Irregular):
             batches = geopackage.read_points(*stored, columns, int(source.wkbType()))
             return _collected(source, batches, names, labels)
-    return _collected(source, _feature_batches(run, source, indices), names, labels)
+    ids = list[Array]()
+    points = _collected(source, _feature_batches(run, source, indices, ids), names, labels)
+    order = None if recording.has_own_order(run, "INPUT") else recording.order_of(np.concatenate(ids))
+    if order is not None:
+        _rearrange(points, order)
+    return points
+
+
+def _rearrange(points: PointColumns, order: Array) -> None:
+    """In place, so that only one column is held twice."""
+    for column in (points.x, points.y, points.z, *points.numbers.values()):
+        if column is not None:
+            column[:] = column[order]
+    for distinct, index in points.labels.values():
+        index[:] = index[order]
+        appearance = np.argsort(np.unique(index, return_index=True)[1])
+        distinct[:] = [distinct[old] for old in appearance]
+        index[:] = np.argsort(appearance)[index]
 
 
 def _whole_geopackage(run: Run, indices: list[int]) -> tuple[str, str] | None:
@@ -140,11 +155,12 @@ def _collected(
     )
 
 
-def _feature_batches(run: Run, source: QgsProcessingFeatureSource, indices: list[int]) -> Iterator[Points]:
+def _feature_batches(
+    run: Run, source: QgsProcessingFeatureSource, indices: list[int], ids: list[Array]
+) -> Iterator[Points]:
+    """In the provider's order. Each batch's feature ids are added to `ids`."""
     axes = 3 if QgsWkbTypes.hasZ(source.wkbType()) else 2
     request = QgsFeatureRequest().setSubsetOfAttributes(indices)
-    if getattr(run.parameters["INPUT"], "selectedFeaturesOnly", False):
-        request.addOrderBy("$id")  # a selection comes in no particular order
-    remaining = source.getFeatures(request, compat.SKIP_VALIDITY_CHECKS)
-    while batch := list(islice(remaining, BATCH)):
+    for batch in recording.batches(run, "INPUT", source, request):
+        ids.append(recording.ids_of(batch))
         yield vectors.point_places(batch, axes), [[feature[index] for feature in batch] for index in indices]

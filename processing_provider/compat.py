@@ -7,6 +7,8 @@ from typing import Any
 from qgis.core import (
     Qgis,
     QgsColorRampShader,
+    QgsCoordinateReferenceSystem,
+    QgsFeatureSource,
     QgsField,
     QgsPalLayerSettings,
     QgsProcessing,
@@ -49,6 +51,8 @@ SKIP_VALIDITY_CHECKS = _member(
 )
 INTERPOLATED = _member("ShaderInterpolationMethod", "Linear", QgsColorRampShader, "Interpolated")
 METRES = _member("DistanceUnit", "Meters", QgsUnitTypes, "DistanceMeters")
+WKT2 = _member("CrsWktVariant", "Preferred", QgsCoordinateReferenceSystem, "WKT_PREFERRED")
+HAS_INDEX = _member("SpatialIndexPresence", "Present", QgsFeatureSource, "SpatialIndexPresent")
 HORIZONTAL_LABELS = _member("LabelPlacement", "Horizontal", QgsPalLayerSettings)
 
 

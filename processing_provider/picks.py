@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsGeometry, QgsWkbTypes
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsWkbTypes
 
+from ..algorithms import progress
 from ..algorithms.errors import InputError
 from . import compat, parameters
 from .run import Run
@@ -23,13 +24,14 @@ def read_picks(run: Run, crs: QgsCoordinateReferenceSystem, name: str = "PICKS")
     """Each point or polygon as its rings of (x, y) rows in `crs`."""
     import numpy as np
 
-    from . import vectors
+    from . import recording, vectors
 
     source, shapes = vectors.input_source(run, name), []
     if QgsWkbTypes.geometryType(source.wkbType()) == compat.LINE_GEOMETRY:
         raise InputError(f"'{run.label(name)}' holds lines. Give points on the places meant, or polygons round them.")
-    features = source.getFeatures(QgsFeatureRequest(), compat.SKIP_VALIDITY_CHECKS)
-    for feature in sorted(features, key=lambda feature: feature.id()):
+    with progress.stage(0.0, 0.0):
+        features = recording.read_features(run, name, source)
+    for feature in features:
         for part in [] if feature.geometry().isEmpty() else feature.geometry().asGeometryCollection():
             outline = part.constGet().boundary() if part.type() == compat.POLYGON_GEOMETRY else None
             point = part.vertexAt(0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 from qgis.core import (
@@ -14,19 +15,47 @@ from qgis.core import (
     QgsRasterPipe,
 )
 
+from ..algorithms import progress
 from ..algorithms.errors import InputError
 from ..algorithms.field import Array
 from ..algorithms.formats.grid_file import GridFile
 from ..algorithms.formats.grid_writer import driver_for
-from ..algorithms.formats.ground import grid_geometry
-from ..algorithms.formats.raster import Georeference
+from ..algorithms.formats.ground import grid_geometry, height_unit
+from ..algorithms.formats.raster import Georeference, backend
 from ..algorithms.lines.drawn import sample_grid
+from . import compat
 from .run import Run
 from .vectors import reprojected
 
 
 def wkt(crs: QgsCoordinateReferenceSystem) -> str:
-    return str(crs.toWkt()) if crs.isValid() else ""
+    """Empty only if there is no CRS. WKT 2 is for what WKT 1 cannot say, such as a third axis."""
+    if not crs.isValid():
+        return ""
+    if text := crs.toWkt() or crs.toWkt(compat.WKT2):
+        return str(text)
+    raise InputError(
+        f"QGIS has lost the definition of the CRS {crs.authid() or crs.description()}. "
+        "Save the project, restart QGIS and run again."
+    )
+
+
+def height_scale(crs: QgsCoordinateReferenceSystem, stated: str = "", what: str = "Z") -> float:
+    """Metres up per unit of height, which is logged unless it is 1. `stated` is the CRS as a file has it."""
+    text = stated or wkt(crs)
+    if crs.authid().startswith("EPSG:") and height_unit(text) is None:
+        with suppress(OSError):  # older versions of QGIS keep only the code of a compound CRS's vertical part
+            text = backend().parse_crs(crs.authid())
+    scale = height_unit(text) or 1.0
+    if scale != 1:
+        progress.inform(f"By the height axis of its CRS, {what} is multiplied by {scale:.6g} to give metres up.")
+    return scale
+
+
+def elevation_scale(run: Run, name: str) -> float:
+    """Metres up per unit of the values of the DEM that a parameter names."""
+    with input_file(run, name)[0].open() as reader:
+        return height_scale(run.value("RasterLayer", name).crs(), reader.georeference.crs, f"'{run.label(name)}'")
 
 
 def layer_file(layer: QgsRasterLayer, band: int = 1) -> GridFile:

@@ -24,7 +24,7 @@ from ..algorithms.field import Array
 from ..algorithms.formats.ground import Ground
 from ..algorithms.lines.drawn import stations
 from ..algorithms.lines.survey import Line, Survey
-from ..processing_provider import compat, rasters, vectors
+from ..processing_provider import compat, rasters, recording, vectors
 from .state import Origin
 
 translate = QCoreApplication.translate
@@ -96,13 +96,15 @@ def _readings(origin: Origin, layer: QgsVectorLayer) -> Reader:
         x, y, _, measures = np.concatenate(vectors.line_parts(anchor.geometry())).T
         return lambda: _line(x, y, vectors.without_dummies(measures), Ground.of(crs))
     index, source = vectors.field_index(layer.fields(), origin.field), QgsVectorLayerFeatureSource(layer)
+    ordered = recording.is_ordered_query(layer)
     if origin.line_field:
         label = anchor[vectors.field_index(layer.fields(), origin.line_field)]
         request.setFilterExpression(QgsExpression.createFieldEqualityExpression(origin.line_field, label))
 
     def read() -> Line:
-        features = sorted(source.getFeatures(request.setLimit(MOST_SAMPLES + 1)), key=QgsFeature.id) or [anchor]
+        features = list(source.getFeatures(request.setLimit(MOST_SAMPLES + 1))) or [anchor]
         _require_few(len(features))
+        features = features if ordered else recording.in_order(features)
         x, y = vectors.point_coordinates(features)
         return _line(x, y, vectors.numbers([feature[index] for feature in features], origin.field), Ground.of(crs))
 

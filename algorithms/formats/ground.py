@@ -16,6 +16,12 @@ from .raster import Georeference, backend
 WGS84 = (6_378_137.0, 298.257223563)
 STRETCHED = re.compile(r'(PROJECTION|METHOD)\["(Mercator|Popular.Vis|Equirectangular|Equidistant.Cyl)')
 """Projections whose metres are far from true away from the equator."""
+_NAME, _NUMBER = r'"(?:[^"]|"")*"', r"\s*([\d.]+(?:[eE][+-]?\d+)?)"
+_UNIT = rf"(?:LENGTH)?UNIT\[{_NAME},{_NUMBER}"
+ELLIPSOID = re.compile(rf"(?:SPHEROID|ELLIPSOID)\[{_NAME},{_NUMBER},{_NUMBER}(?:,\s*{_UNIT})?")
+HEIGHT_AXIS = re.compile(rf"AXIS\[{_NAME},\s*(up|down)\b.*?{_UNIT}", re.DOTALL)
+VERTICAL_PART = re.compile(rf"VERT_?CS\[.*?{_UNIT}(.*)", re.DOTALL)
+"""Of WKT 1, where the unit comes before the axis."""
 MOST_SKEW_DEGREES = 1.0
 MOST_WIDTH_VARIATION = 0.05
 
@@ -33,6 +39,8 @@ class Ground:
     def of(cls, crs: str) -> Ground:
         if not crs:
             return cls(crs)
+        if re.search(r"^\s*GEOCCS\[|^\s*GEODCRS\[.*geocentricX", crs, re.DOTALL):
+            raise InputError("The CRS is geocentric, so x and y are not a map. Reproject the layer to a projected CRS.")
         geographic, unit = backend().describe_crs(crs)
         return cls(crs, geographic, unit, bool(STRETCHED.search(crs)))
 
@@ -58,12 +66,22 @@ class Ground:
 
     def _radii(self, latitude: Array) -> tuple[Array, Array]:
         """Of the parallel and of the meridian."""
-        found = re.search(r'(?:SPHEROID|ELLIPSOID)\["[^"]*",\s*([\d.]+),\s*([\d.]+)', self.crs)
-        radius, inverse_flattening = map(float, found.groups()) if found else WGS84
+        found = ELLIPSOID.search(self.crs)
+        radius, inverse_flattening = (float(found[1]) * float(found[3] or 1), float(found[2])) if found else WGS84
         flattening = 1 / inverse_flattening if inverse_flattening else 0
         eccentricity = flattening * (2 - flattening)
         root = np.sqrt(1 - eccentricity * np.sin(latitude) ** 2)
         return radius * np.cos(latitude) / root, radius * (1 - eccentricity) / root**3
+
+
+def height_unit(crs: str) -> float | None:
+    """Metres up per unit of the CRS's third axis, so negative for a depth. None if it has two axes."""
+    if found := VERTICAL_PART.search(crs):
+        is_depth = re.search(r',\s*DOWN\]|"Direction",\s*-1', found[2])
+        return -float(found[1]) if is_depth else float(found[1])
+    if found := HEIGHT_AXIS.search(crs):
+        return -float(found[2]) if found[1] == "down" else float(found[2])
+    return None
 
 
 def map_position(place: Georeference, row: Array, column: Array) -> tuple[Array, Array]:

@@ -63,7 +63,7 @@ class DemoSurvey(Algorithm):
         tidy = demo.DemoSurvey(seed)
         survey = FlownSurvey(seed) if run.flag("FLAWS") else tidy
         place = Georeference(
-            demo.SHAPE, (WEST, demo.CELL, 0, SOUTH + demo.CELL * demo.SHAPE[0], 0, -demo.CELL), crs.toWkt()
+            demo.SHAPE, (WEST, demo.CELL, 0, SOUTH + demo.CELL * demo.SHAPE[0], 0, -demo.CELL), rasters.wkt(crs)
         )
         for start, name, title, make in (
             (0.0, "OUTPUT", "Demo survey", tidy.grid),

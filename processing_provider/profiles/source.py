@@ -6,11 +6,10 @@ import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsFeatureRequest, QgsField, QgsFields, QgsWkbTypes
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsField, QgsFields, QgsWkbTypes
 
 from ...algorithms import progress
 from ...algorithms.errors import InputError
@@ -18,11 +17,9 @@ from ...algorithms.field import Array
 from ...algorithms.formats.ground import Ground
 from ...algorithms.lines.drawn import stations
 from ...algorithms.lines.survey import Survey
-from .. import compat, rasters, sinks, vectors
+from .. import compat, rasters, recording, sinks, vectors
 from ..columns import point_source, read_columns
 from ..run import Run
-
-BATCH = 20_000
 
 
 @dataclass(frozen=True)
@@ -56,10 +53,11 @@ class ProfileSource:
         return fields
 
     def elevations(self) -> Array | None:
-        """The readings' Z, if they have one."""
-        if self.from_lines or not QgsWkbTypes.hasZ(self.wkb_type):
-            return self.vertex_z
-        return np.array([feature.geometry().vertexAt(0).z() for feature in self.features])
+        """The readings' Z in metres, if they have one."""
+        z = self.vertex_z
+        if not self.from_lines and QgsWkbTypes.hasZ(self.wkb_type):
+            z = vectors.point_places(self.features, 3)[:, 2]
+        return None if z is None else z * rasters.height_scale(self.crs)
 
 
 @contextmanager
@@ -86,16 +84,11 @@ def read_points(run: Run) -> tuple[Array, Array, Array, QgsCoordinateReferenceSy
 def read_profiles(run: Run) -> ProfileSource:
     """Read the PROFILE parameters."""
     source = vectors.input_source(run, "INPUT")
-    fields, crs, features = source.fields(), source.sourceCrs(), list[QgsFeature]()
-    remaining, count = source.getFeatures(QgsFeatureRequest(), compat.SKIP_VALIDITY_CHECKS), source.featureCount()
+    fields, crs = source.fields(), source.sourceCrs()
     with progress.stage(0.0, 0.6), without_garbage_collection():
-        while batch := list(islice(remaining, BATCH)):
-            features += batch
-            progress.advance(min(len(features) / max(count, 1), 1))
+        features = recording.read_features(run, "INPUT", source)
     if not features:
         raise InputError("The layer has no features, or none is selected. Choose a layer of survey points or lines.")
-    if getattr(run.parameters["INPUT"], "selectedFeaturesOnly", False):
-        features.sort(key=QgsFeature.id)  # a selection comes in no particular order
     line_index = line_field(run, fields)
     label_field = QgsField(fields[line_index]) if line_index >= 0 else compat.new_field("line", int)
     label_field.setName("line")
@@ -145,6 +138,7 @@ def _from_points(
     labels: Sequence[Any] | None,
     crs: QgsCoordinateReferenceSystem,
 ) -> Survey:
+    recording.warn_if_order_is_lost(run)
     x, y = vectors.point_coordinates(features)
     if _has_grid(run) and not run.text("FIELD"):
         values = _sample(run, crs, x, y)

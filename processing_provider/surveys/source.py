@@ -15,7 +15,7 @@ from ...algorithms.choices import ALTITUDE_UNITS
 from ...algorithms.field import Array
 from ...algorithms.surveys.clearance import check_magnitude, metres_per_unit
 from ...algorithms.surveys.prepare import PreparedSurvey, prepare
-from .. import rasters, vectors
+from .. import rasters, recording, vectors
 from ..columns import point_source, read_columns
 from ..profiles.sink import destination_text
 from ..profiles.source import ProfileSource, ground_of, line_field, read_profiles, value_field
@@ -30,6 +30,7 @@ def read_survey(run: Run) -> tuple[PreparedSurvey, QgsCoordinateReferenceSystem,
     with progress.stage(0.0, 0.8):
         points = read_columns(run, [name, *filter(None, [altitude])], [*filter(None, [line])])
     vectors.require_numbers(points.numbers[name], name)
+    recording.warn_if_order_is_lost(run)
     ground_of(run, points.crs, points.x, points.y)
     z = points.numbers[altitude] if altitude else points.z
     with progress.stage(0.8, 1.0):
@@ -72,6 +73,8 @@ def _prepared(
     if z is None or not (field or np.nan_to_num(z).any()):
         run.inform("There is no altitude field and no Z, so the readings are taken to lie on one level.")
         z = None
+    elif unit == "detect" and not field:
+        z = z * rasters.height_scale(crs)
     else:
         z = z * metres_per_unit(unit, field)
     labels, line = lines or (None, None)

@@ -26,12 +26,13 @@ def open_surface(
     if not run.parameters.get("SURFACE"):
         return None
     reader = run.outputs.enter_context(rasters.input_file(run, "SURFACE")[0].open())
-    own = rasters.crs_of(reader.georeference)
+    own, scale = rasters.crs_of(reader.georeference), rasters.elevation_scale(run, "SURFACE")
 
     def to_raster(x: Array, y: Array) -> tuple[Array, Array]:
         return reprojected(*survey.frame.to_map(x, y), crs, own, run.context.transformContext())
 
-    return RasterSurface(reader, to_raster, cell_size + survey.flight.spacing / 2)
+    surface = RasterSurface(reader, to_raster, cell_size + survey.flight.spacing / 2)
+    return lambda x, y: scale * surface(x, y)
 
 
 def with_elevations(run: Run, survey: PreparedSurvey, surface: Elevations | None) -> PreparedSurvey:
