@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingProvider, QgsSettings
@@ -9,14 +10,16 @@ from qgis.core import QgsProcessingProvider, QgsSettings
 from ..algorithms.errors import InputError
 from .parameters import Parameter, number, text_input
 from .run import Run
+from .schedulers import is_from_model
 
 if TYPE_CHECKING:
     from ..algorithms.large.budget import Budget
 
-MEMORY, SCRATCH = "POTFIELD_MEMORY", "POTFIELD_SCRATCH"
+MEMORY, SCRATCH, SCHEDULERS = "POTFIELD_MEMORY", "POTFIELD_SCRATCH", "POTFIELD_SCHEDULERS"
 SETTINGS = {
     MEMORY: ("Memory budget in MB (0: half of what is free)", 0),
     SCRATCH: ("Scratch folder (empty: beside the output)", ""),
+    SCHEDULERS: ("Dask schedulers that models may use (separated by spaces)", ""),
 }
 
 
@@ -60,15 +63,28 @@ def local_window() -> Parameter:
 def read_budget(run: Run) -> Budget:
     from ..algorithms.large.budget import Budget
 
-    memory, scratch = (QgsSettings().value(f"Processing/Configuration/{name}") or "" for name in SETTINGS)
-    megabytes, scheduler = (
-        run.optional_number("MEMORY"),
-        str((run.parameters.get("SCHEDULER") and run.text("SCHEDULER")) or ""),
-    )
+    memory, megabytes = _setting(MEMORY), run.optional_number("MEMORY")
     try:
         megabytes = (float(memory or 0) or None) if megabytes is None else megabytes
     except ValueError:
         raise InputError(f"The memory budget in the Processing settings is '{memory}'. Make it a number.") from None
-    if scheduler.strip():
-        run.require("distributed")
-    return Budget(megabytes, scheduler.strip(), str(scratch))
+    return Budget(megabytes, _scheduler(run), _setting(SCRATCH))
+
+
+def _setting(name: str) -> str:
+    value = QgsSettings().value(f"Processing/Configuration/{name}") or ""
+    return ",".join(value) if isinstance(value, list) else str(value)  # Qt splits at a comma in the settings file
+
+
+def _scheduler(run: Run) -> str:
+    address = run.text("SCHEDULER").strip() if run.parameters.get("SCHEDULER") else ""
+    if not address:
+        return ""
+    if address not in re.split(r"[\s,;]+", _setting(SCHEDULERS)) and is_from_model(run, address):
+        raise InputError(
+            f"The Dask scheduler '{address}' is saved in the model, and was not contacted, because a scheduler can run "
+            "code on this computer. If you trust it, add it to 'Dask schedulers that models may use' under Settings ▸ "
+            "Options ▸ Processing ▸ Providers ▸ Potfield. Or clear it in the model, to work on this computer."
+        )
+    run.require("distributed")
+    return address
