@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from qgis.core import QgsApplication
 
 from .processing_provider.provider import PotfieldProvider
+from .processing_provider.threads import keep_workers
 
 if TYPE_CHECKING:
     from qgis.gui import QgisInterface
@@ -22,6 +23,7 @@ class PotfieldPlugin:
 
     def initProcessing(self) -> None:
         if self.provider is None:
+            keep_workers()
             self.provider = PotfieldProvider()
             QgsApplication.processingRegistry().addProvider(self.provider)
             self.provider.refreshAlgorithms()

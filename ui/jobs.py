@@ -12,6 +12,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..algorithms import progress
 from ..algorithms.errors import Cancelled, InputError
+from ..processing_provider.threads import lasting_crs
 
 
 class _Stopper(progress.Observer):
@@ -37,7 +38,7 @@ class _Task(QgsTask):
 
     def run(self) -> bool:
         try:
-            with progress.observed(self.stopper):
+            with lasting_crs(), progress.observed(self.stopper):
                 self.outcome = self.work()
         except (InputError, Cancelled) as error:
             self.outcome = error
