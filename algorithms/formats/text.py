@@ -11,6 +11,7 @@ from pathlib import Path
 
 from .. import progress
 from ..errors import InputError
+from .foreign import binary_refusal
 
 BLOCK, LONGEST_LINE = 2**16, 2**20
 MARKS = (
@@ -20,11 +21,20 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"\xfd7zXZ", b"BZh91AY&SY")
+MOST_SAMPLED = 2**22
 UNSEEN = "\ufeff\x1a\x00\u200b\r"
 
 Lines = tuple[list[int], list[str]]
 """Lines of a file and, first, their numbers."""
+
+
+def require_text(path: str | Path, head: bytes | None = None) -> None:
+    """Refuse a binary format that is known by its first bytes."""
+    if head is None:
+        with open(path, "rb") as file:
+            head = file.read(4096)
+    if refusal := binary_refusal(head):
+        raise InputError(f"'{path}' is not text but {refusal}")
 
 
 def detect_encoding(path: str | Path, quiet: bool = False) -> str:
@@ -32,10 +42,11 @@ def detect_encoding(path: str | Path, quiet: bool = False) -> str:
         head = file.read(4096)
         if marked := [name for mark, name in MARKS if head.startswith(mark)]:
             return marked[0]
+        require_text(path, head)
         even, odd = head[::2].count(0), head[1::2].count(0)
         if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 50:
             return "utf-16-be" if even > odd else "utf-16-le"
-        if head.rstrip(b"\0").count(0) > 3 or head.startswith(PACKED):
+        if head.rstrip(b"\0").count(0) > 3:
             raise InputError(f"'{path}' is not text. Unpack it, or export the database or workbook as XYZ or CSV.")
         file.seek(0)
         decoder = codecs.getincrementaldecoder("utf-8")()
@@ -57,6 +68,17 @@ def text_lines(path: str | Path, encoding: str = "", quiet: bool = False) -> Ite
     """Each line that is not blank, with its number. Reports progress unless `quiet`."""
     for numbers, lines in text_blocks(path, encoding, quiet):
         yield from zip(numbers, lines)
+
+
+def first_lines(path: str | Path, encoding: str, count: int) -> list[tuple[int, str]]:
+    """The first `count` lines that are not blank, or fewer if they are long."""
+    lines, size = [], 0
+    for entry in text_lines(path, encoding, quiet=True):
+        lines.append(entry)
+        size += len(entry[1])
+        if len(lines) == count or size > MOST_SAMPLED:
+            break
+    return lines
 
 
 def text_blocks(path: str | Path, encoding: str = "", quiet: bool = False) -> Iterator[Lines]:

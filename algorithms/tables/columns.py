@@ -14,8 +14,9 @@ import numpy as np
 from .. import progress
 from ..errors import InputError
 from ..field import Array
-from ..formats.grid_file import HUGE
+from .names import is_label, is_position
 from .numbers import is_null, marks_of, number
+from .tally import HUGE, NULL, SUSPECTS, Tally
 
 PLAIN, WHOLE = re.compile(r"[-+0-9.eE\n]*"), re.compile(r"[-+]?[0-9]{1,15}")
 UNREMARKABLE = {
@@ -23,7 +24,7 @@ UNREMARKABLE = {
     for form, fraction in (("whole", ""), (".", r"(?:\.[0-9]*)?"), (",", "(?:,[0-9]*)?"))
 }
 """Cells, a line each, that tell nothing new about a column in which this form has been seen."""
-USUAL_NULLS = dict.fromkeys(["", "*"], "1e99")
+USUAL_NULLS = dict.fromkeys(["", "*"], str(NULL))
 
 Example = tuple[int, str]
 
@@ -40,14 +41,29 @@ class Column:
     """The first cell, with its line, that is "whole", "text", or a number with the marks ".", "," or ".,"."""
     texts: int = 0
     cells: int = 0
+    tally: Tally = field(default_factory=Tally)
+    dummies: list[float] = field(default_factory=list)
+    """Numbers that stand for no value, although the file does not say so."""
 
     def see(self, lines: Sequence[int], cells: Sequence[str]) -> None:
         self.cells += len(cells)
+        if self.declared_text:
+            return
+        values = _plain_numbers(cells) if "." in self.examples else None
+        if values is None:
+            self._see_forms(lines, cells)
+        if "text" not in self.examples:
+            self.tally.see(self._numbers(cells, self._likely_mark()) if values is None else self._nulled(values))
+
+    def _likely_mark(self) -> str:
+        """From the cells so far."""
+        has_comma = "," in self.examples or "," in self.examples.get(".,", (0, ""))[1]
+        return "," if has_comma and "." not in self.examples else "."
+
+    def _see_forms(self, lines: Sequence[int], cells: Sequence[str]) -> None:
         joined = "\n".join(cells) + "\n"
         known_forms = (pattern for form, pattern in UNREMARKABLE.items() if form in self.examples)
-        if self.declared_text or any(pattern.fullmatch(joined) for pattern in known_forms):
-            return
-        if "." in self.examples and _plain_numbers(cells) is not None:
+        if any(pattern.fullmatch(joined) for pattern in known_forms):
             return
         for cell, count in Counter(cells).items():
             if not is_null(cell) and cell != self.null:
@@ -84,30 +100,53 @@ class Column:
                     "Choose the decimal mark."
                 )
 
+    def find_dummies(self) -> None:
+        if self.kind is str:
+            return
+        found = [] if is_label(self.name) else self.tally.dummies()
+        if is_position(self.name):  # a local grid may well have a line at 999
+            found = [d for d in found if SUSPECTS[d].unnatural or abs(d) >= 99999 or self._within_degrees()]
+        self.dummies = found
+
+    def _within_degrees(self) -> bool:
+        return (
+            self.kind is float and max(-self.tally.low, self.tally.high) <= 360 and self.tally.high - self.tally.low < 2
+        )
+
     def convert(self, cells: Sequence[str]) -> list[Any]:
         """None is null."""
         if self.kind is str:
             return [None if not cell.strip("*") or cell == self.null else cell for cell in cells]
-        values = _plain_numbers(cells) if self.mark == "." else None
-        if values is None:
-            values = self._other_numbers(cells)
+        values = self._numbers(cells, self.mark)
         known = np.abs(values) < HUGE
-        if "." in marks_of(self.null):
-            known &= values != number(self.null)
+        for dummy in self.dummies:
+            known &= values != dummy
         converted: list[Any] = np.where(known, values, 0).astype(np.int64 if self.kind is int else float).tolist()
         for index in np.flatnonzero(~known).tolist():
             converted[index] = None
         return converted
 
-    def _other_numbers(self, cells: Sequence[str]) -> Array:
-        """Nulls are huge."""
-        nulls = {**USUAL_NULLS, self.null: USUAL_NULLS[""]}
-        text = "\n".join(map(nulls.get, cells, cells))
-        has_thousands = self.mark == "," and "." in text
-        values = None if has_thousands else _plain_numbers(text.replace(self.mark, ".").split("\n"))
+    def _numbers(self, cells: Sequence[str], mark: str) -> Array:
+        """Nulls are `NULL`."""
+        values = _plain_numbers(cells) if mark == "." else None
         if values is None:
-            return np.array([HUGE if is_null(cell) or cell == self.null else number(cell, self.mark) for cell in cells])
-        return values
+            nulls = {**USUAL_NULLS, self.null: USUAL_NULLS[""]}
+            text = "\n".join(map(nulls.get, cells, cells))
+            has_thousands = mark == "," and "." in text
+            values = None if has_thousands else _plain_numbers(text.replace(mark, ".").split("\n"))
+        if values is None:
+            read = {cell: self._number(cell, mark) for cell in set(cells)}
+            values = np.array([read[cell] for cell in cells])
+        return self._nulled(values)
+
+    def _number(self, cell: str, mark: str) -> float:
+        try:
+            return NULL if is_null(cell) or cell == self.null else number(cell, mark)
+        except ValueError:  # written with the other mark, which `settle` refuses
+            return NULL
+
+    def _nulled(self, values: Array) -> Array:
+        return np.where(values == number(self.null), NULL, values) if "." in marks_of(self.null) else values
 
 
 def _plain_numbers(cells: Sequence[str]) -> Array | None:

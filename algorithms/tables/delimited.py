@@ -1,205 +1,150 @@
-"""Delimited text, and Geosoft XYZ, which is the same with comments and with Line and Tie headers."""
+"""The layout of delimited text, and of Geosoft XYZ, which is the same with comments and with Line and Tie headers."""
 
 from __future__ import annotations
 
-import csv
 import re
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import partial
-from itertools import islice
+from dataclasses import replace
 
 from .. import progress
 from ..errors import InputError
-from ..formats.text import Lines, detect_encoding, text_blocks, text_lines
-from .names import has_coordinates
-from .numbers import is_null, marks_of
-from .records import Block, Layout, Record, in_blocks, require_columns
+from ..formats.crs_names import stated_crs, stated_datum
+from ..formats.text import detect_encoding, first_lines, text_blocks
+from .cells import DELIMITERS, filled, numeric, split
+from .delimited_body import Body, Form, LateMarkerError
+from .markers import is_comment, marker_in, uncommented
+from .names import candidates, has_coordinates
+from .numbers import is_null
+from .records import Block, Layout, RevisedLayoutError, require_columns
+from .units import is_unit
 
 SAMPLE = 500
-DELIMITERS = ("\t", ";", ",", "|", " ")
-COMMENT = ("/", "#", "!", "%")
-KINDS = "line|tie|trend|test|base|random|special"
-MARKER = re.compile(rf"\s*({KINDS})[\s,;:]+([^\s,;]*\d[^\s,;]*)[\s,;]*", re.IGNORECASE)
-NO_RECORD = re.compile(rf"\n\s*(?![-\d\s])(?:[{''.join(COMMENT)}]|(?:{KINDS})(?![^\s,;:]))", re.IGNORECASE)
-"""How every comment and marker begins."""
-LINE_END = "\0"
+SAMPLE_CHARACTERS = 300_000
+"""Enough to find the delimiter, however wide the rows."""
+NAME_AND_UNIT = re.compile(r"\S+(?:\s+[(\[][^()\[\]]{0,40}[)\]])?")
 
-
-def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(COMMENT) and not line.lstrip().upper().startswith(
-        ("#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!")
-    )
-
-
-def split(line: str, delimiter: str) -> list[str]:
-    if '"' not in line:
-        return line.split() if delimiter == " " else [cell.strip() for cell in line.split(delimiter)]
-    line = line.strip().replace("\t", " ") if delimiter == " " else line
-    try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
-    except csv.Error:
-        return [line]
-
-
-def _filled(cells: list[str]) -> int:
-    """How many there are, without empty ones at the end."""
-    return len(cells) - next((n for n, cell in enumerate(reversed(cells)) if cell), len(cells))
-
-
-def _numeric(cells: list[str]) -> int:
-    return sum(bool(marks_of(cell)) for cell in cells)
+Numbered = list[tuple[int, str]]
 
 
 def _delimiter(lines: list[str]) -> tuple[str, int]:
     """The one that makes the most rows alike and the most cells numbers, and how many cells it gives."""
 
     def merit(delimiter: str) -> tuple[float, int]:
-        rows = [cells for cells in (split(line, delimiter) for line in lines) if _numeric(cells) >= 2]
+        rows = [cells for cells in (split(line, delimiter) for line in lines) if numeric(cells) >= 2]
         if not rows:
             return 0.0, 0
         width, alike = max(Counter(map(len, rows)).items(), key=lambda pair: pair[::-1])
-        share = sum(map(_numeric, rows)) / sum(not is_null(cell) for cells in rows for cell in cells)
+        share = sum(map(numeric, rows)) / sum(not is_null(cell) for cells in rows for cell in cells)
         return alike * share, width
 
+    lines = lines[-max(SAMPLE_CHARACTERS // max(map(len, lines), default=1), 3) :]
     merits = {delimiter: merit(delimiter) for delimiter in DELIMITERS}
     # Text with spaces in it splits into many numbers too, so spaces must win clearly.
     best = max(DELIMITERS, key=lambda delimiter: merits[delimiter][0] * (0.5 if delimiter == " " else 1))
     return best, merits[best][1]
 
 
-def _header(above: list[tuple[int, str]], delimiter: str, width: int) -> tuple[int, list[str]] | None:
+def _is_certain_marker(line: str) -> bool:
+    marker = marker_in(line)
+    return marker is not None and marker.certain
+
+
+def _header(above: Numbered, delimiter: str, width: int) -> tuple[int, list[str]] | None:
     """The last line that names coordinates; failing that, the last that has a name for every column."""
     rows = []
-    for number, line in above:
-        bare = line.lstrip().lstrip("".join(COMMENT)) if _is_comment(line) else line
-        options = [split(bare, d) for d in ((delimiter, *DELIMITERS) if _is_comment(line) else (delimiter,))]
+    for number, line in above[:SAMPLE] + above[SAMPLE:][-SAMPLE:]:
+        bare = uncommented(line)
+        options = [split(bare, d) for d in ((delimiter, *DELIMITERS) if is_comment(line) else (delimiter,))]
         if delimiter == " ":
-            options.append(re.split(r"\s{2,}|\t", bare.strip()))
-        cells = next((cells for cells in options if _filled(cells) <= width <= len(cells)), options[0])
-        if not MARKER.fullmatch(line) and any(re.search(r"[^\W_]", cell) for cell in cells):
-            rows.append((number, cells, _is_comment(line)))
-    fitting = [(n, cells[:width]) for n, cells, _ in rows if _filled(cells) <= width <= len(cells)]
+            options += [re.split(r"\s{2,}|\t", bare.strip()), NAME_AND_UNIT.findall(bare)]
+        cells = next((cells for cells in options if filled(cells) <= width <= len(cells)), options[0])
+        marks_a_line = marker_in(line) and (numeric(cells) or _is_certain_marker(line) or filled(cells) < 3)
+        if not marks_a_line and any(re.search(r"[^\W_]", cell) for cell in cells):
+            rows.append((number, cells, is_comment(line)))
+    fitting = [(n, cells[:width]) for n, cells, _ in rows if filled(cells) <= width <= len(cells)]
     named = [row for row in fitting if has_coordinates(row[1])]
-    others = [(n, cells[: _filled(cells)]) for n, cells, comment in rows if has_coordinates(cells) and not comment]
-    return next(iter(named[-1:] or others[-1:] or [row for row in fitting if sum(map(bool, row[1])) > 1][-1:]), None)
+    others = [(n, cells[: filled(cells)]) for n, cells, comment in rows if not comment and has_coordinates(cells)]
+    worded = [row for row in fitting if sum(map(bool, row[1])) > 1]
+    not_units = [row for row in worded if not _are_units(row[1])]
+    return next(iter(named[-1:] or others[-1:] or _listed(above, width) or not_units[-1:] or worded[-1:]), None)
 
 
-def delimited_layout(path: str, encoding: str = "") -> Layout:
-    encoding = encoding or detect_encoding(path)
-    sample = list(islice(text_lines(path, encoding, quiet=True), 20 * SAMPLE))
-    body = [(n, line) for n, line in sample if not _is_comment(line) and not MARKER.fullmatch(line)][:SAMPLE]
+def _listed(above: Numbered, width: int) -> list[tuple[int, list[str]]]:
+    """The names, where the last comments give one each."""
+    entries = [(n, uncommented(line).strip()) for n, line in above if is_comment(line) and uncommented(line).strip()]
+    names = [name for _, name in entries[-width:]]
+    return [(entries[-1][0], names)] if len(names) == width and has_coordinates(names) else []
+
+
+def _are_units(cells: list[str]) -> bool:
+    return not numeric(cells) and 2 * sum(map(is_unit, cells)) >= max(sum(map(bool, cells)), 1)
+
+
+def _units(below_header: Numbered, delimiter: str, count: int) -> dict[int, str]:
+    for _, line in below_header[:3]:
+        cells = split(uncommented(line), delimiter)
+        if filled(cells) <= count <= len(cells) and any(map(is_unit, cells)) and not numeric(cells):
+            return {index: cell.strip("()[]") for index, cell in enumerate(cells[:count]) if cell}
+    return {}
+
+
+def _words(line: str) -> list[str]:
+    """The first few, whatever the delimiter."""
+    return re.split(r'[\s,;|"]+', line[:1000])
+
+
+def _readings(sample: Numbered) -> Numbered:
+    """The first lines that may be records. Those that look like markers are left out, unless nearly all do."""
+    body = [(n, line) for n, line in sample if not is_comment(line) and not _is_certain_marker(line)][:SAMPLE]
+    plain = [(n, line) for n, line in body if not marker_in(line) or has_coordinates(_words(line))]
+    below_header = next((index for index, (_, line) in enumerate(plain[:50]) if has_coordinates(_words(line))), 0)
+    return plain if any(numeric(_words(line)) >= 2 for _, line in plain[below_header:]) else body
+
+
+def _form(path: str, sample: Numbered) -> Form:
+    body = _readings(sample)
     delimiter, width = _delimiter([line for _, line in body][-SAMPLE // 5 :])
     if not width:
         raise InputError(f"'{path}' has no rows with two numbers in them. Choose a table of survey readings.")
     rows = [(n, split(line, delimiter)) for n, line in body]
+    require_columns(max((filled(cells) for _, cells in rows if len(cells) == width), default=0))
     named = next((n for n, cells in rows[:50] if has_coordinates(cells)), 0)
-    first = next((n for n, cells in rows if n > named and len(cells) == width and _numeric(cells) >= 2), rows[-1][0])
+    first = next((n for n, cells in rows if n > named and len(cells) == width and numeric(cells) >= 2), rows[-1][0])
     header = _header([entry for entry in sample if entry[0] < first], delimiter, width)
     if header is None:
         progress.warn("The file has no header, so its first two columns are called X and Y.")
-    start, names = header or (first - 1, ["X", "Y", *(f"Z{n}" for n in range(1, width - 1))])
-    used = max(_filled(split(line, delimiter)) for n, line in body if n >= first)
-    names = names[: max(_filled(names), used)]  # a delimiter at the end of each line makes no column
+    start, names = header or (max(first - 2, 0), ["X", "Y", *(f"Z{n}" for n in range(1, width - 1))])
+    used = max(filled(cells) for n, cells in rows if n >= first)
+    names = names[: max(filled(names), used)]  # a delimiter at the end of each line makes no column
     require_columns(len(names))
-    marked = any(MARKER.fullmatch(line) for n, line in sample if n < first)
+    return Form(names, delimiter, start, first, headed=header is not None)
 
-    body_of = partial(_Body, names, delimiter, start, first, marked)
-    return Layout(
-        names + ["line", "line_type"] * marked,
-        lambda cut_short: body_of(cut_short).blocks(text_blocks(path, encoding)),
-        [path],
-        delimiter,
-        marked=marked,
+
+def delimited_layout(path: str, encoding: str = "") -> Layout:
+    encoding = encoding or detect_encoding(path)
+    sample = first_lines(path, encoding, 20 * SAMPLE)
+    form = _form(path, sample)
+    above = [(n, line) for n, line in sample if n < form.first]
+    units = _units([entry for entry in above if entry[0] > form.start], form.delimiter, len(form.names))
+    notes = "\n".join(
+        line for n, line in sample if (n < form.first or is_comment(line)) and not (form.headed and n == form.start)
     )
+    has_line_column = bool(candidates(form.names, "line"))
+    in_comments = {is_comment(line) for n, line in above if form.marker(n, line)}
+    marked = False in in_comments or (True in in_comments and not has_line_column)
+    form = replace(form, markers_in_comments=not has_line_column and False not in in_comments)
+    crs = stated_crs(notes) if notes else ""
+    datum = stated_datum(notes) if notes and not crs else ""
 
+    def layout(marked: bool) -> Layout:
+        def blocks(cut_short: Callable[[int], None]) -> Iterator[Block]:
+            try:
+                yield from Body(form, marked, not has_line_column, cut_short).blocks(text_blocks(path, encoding))
+            except LateMarkerError:
+                raise RevisedLayoutError(layout(True)) from None
 
-@dataclass
-class _Body:
-    """One reading of the records. Runs of ordinary lines are split in one go, and the rest line by line."""
+        names = form.names + ["line", "line_type"] * marked
+        return Layout(names, blocks, [path], form.delimiter, marked=marked, units=units, crs=crs, datum=datum)
 
-    names: list[str]
-    delimiter: str
-    start: int
-    """The header's line."""
-    first: int
-    """The line of the first record with numbers."""
-    marked: bool
-    cut_short: Callable[[int], None]
-    marker: tuple[str, ...] = ("", "")
-    """The number and the kind of the last Line or Tie header."""
-
-    def blocks(self, text: Iterator[Lines]) -> Iterator[Block]:
-        for numbers, lines in text:
-            joined = "\n" + "\n".join(lines)
-            if numbers[0] <= self.first or '"' in joined:
-                yield from self._line_by_line(self._whole_records((numbers, lines), text))
-                continue
-            for part, ordinary in _runs(joined):
-                cells = self._in_one_go(lines[part]) if ordinary else None
-                if cells:
-                    yield numbers[part], cells + [[cell] * len(cells[0]) for cell in self.marker if self.marked]
-                else:
-                    yield from self._line_by_line(zip(numbers[part], lines[part]))
-
-    def _in_one_go(self, lines: list[str]) -> list[list[str]] | None:
-        """The cells by column, if every line is a whole record."""
-        text, count = f"{self.delimiter}{LINE_END}{self.delimiter}".join(lines), len(self.names)
-        cells = text.split(None if self.delimiter == " " else self.delimiter)
-        stride, uneven = divmod(len(cells) + 1, len(lines))
-        ends = cells[stride - 1 :: stride]
-        if uneven or stride <= count or not len(lines) - 1 == ends.count(LINE_END) == text.count(LINE_END):
-            return None
-        columns = [list(map(str.strip, cells[index::stride])) for index in range(stride - 1)]
-        may_be_empty_or_header = not {"", self.names[0].lower()}.isdisjoint(map(str.lower, columns[0]))
-        return None if may_be_empty_or_header or any(map(any, columns[count:])) else columns[:count]
-
-    def _line_by_line(self, lines: Iterator[tuple[int, str]]) -> Iterator[Block]:
-        return in_blocks(self._records(lines), len(self.names))
-
-    def _records(self, lines: Iterator[tuple[int, str]]) -> Iterator[Record]:
-        count, titles = len(self.names), [name.lower() for name in self.names]
-        for number, line in lines:
-            if found := MARKER.fullmatch(line) if self.marked else None:
-                self.marker = found[2], found[1].capitalize()
-            if found or number <= self.start or _is_comment(line):
-                continue
-            cells = split(line, self.delimiter)
-            if not any(cells) or (number < self.first and not _numeric(cells)):  # an empty row, or one of units
-                continue
-            if len(cells) < count:
-                self.cut_short(number)
-            elif len(cells) > count and _filled(cells) > count:
-                raise InputError(
-                    f"Line {number} has {_filled(cells)} values, but the header has {count} names. "
-                    "Quote values that hold the delimiter, or mend the line or the header."
-                )
-            elif cells[0].lower() != titles[0] or [cell.lower() for cell in cells[:count]] != titles:
-                yield number, [*cells[:count], *self.marker] if self.marked else cells[:count]
-
-    def _whole_records(self, block: Lines, rest: Iterator[Lines]) -> Iterator[tuple[int, str]]:
-        """Join the lines of a quoted cell that holds line breaks. It may reach into the next block."""
-        opened, waiting = re.compile(rf'(?:^|{re.escape(self.delimiter)}) *"(?:[^"]|"")*$'), deque(zip(*block))
-        while waiting:
-            (number, line), joined = waiting.popleft(), 0
-            while number > self.start and line.count('"') % 2 and opened.search(line) and not _is_comment(line):
-                if not waiting:
-                    waiting.extend(zip(*next(rest, ([], []))))
-                if not waiting or joined == 20:
-                    raise InputError(f"Line {number} opens a quotation that is never closed. Close or remove it.")
-                line, joined = f"{line} {waiting.popleft()[1]}", joined + 1
-            yield number, line
-
-
-def _runs(text: str) -> Iterator[tuple[slice, bool]]:
-    """Runs of lines, and whether they are free of comments and markers. A line break comes before every line."""
-    start, position = 0, 0
-    for found in NO_RECORD.finditer(text):
-        other = start + text.count("\n", position, found.start())
-        if other > start:
-            yield slice(start, other), True
-        yield slice(other, other + 1), False
-        start, position = other + 1, found.end()
-    if text.find("\n", position) >= 0:
-        yield slice(start, None), True
+    return layout(marked)

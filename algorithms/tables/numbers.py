@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-NULLS = frozenset(["", "-", "–", "—", ".", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "\\n"])
+NULLS = frozenset(["", "-", "--", "---", "–", "—", ".", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "\\n"])
 FAILURES = frozenset(["inf", "-inf", "#div/0!", "#value!", "#num!", "#ref!"])
 EXPONENT = r"(?:[eEdD][-+]?[0-9]+)?"
 SPACES = " \xa0\u202f'’"

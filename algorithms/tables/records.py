@@ -36,6 +36,20 @@ class Layout:
     """By column, as the file spells them."""
     crs: str = ""
     """WKT that the file itself states."""
+    datum: str = ""
+    """WKT for longitudes and latitudes, where the file says no more than that."""
+    position: tuple[int, int] | None = None
+    """The X and Y columns, where the format settles them."""
+    unplaced: str = ""
+    """Why the records have no positions, if the format says that they have none."""
+
+
+class RevisedLayoutError(Exception):
+    """Raised by `Layout.blocks` on a first reading that shows the layout to be wrong. Start again with this one."""
+
+    def __init__(self, layout: Layout) -> None:
+        super().__init__()
+        self.layout = layout
 
 
 def in_blocks(records: Iterator[Record], width: int) -> Iterator[Block]:

@@ -3,41 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from .. import progress
 from ..errors import InputError
-from ..formats.sidecars import beside
 from .columns import Column
-from .delimited import delimited_layout
-from .gdf2 import gdf2_layout
+from .containers import container_layout
 from .names import candidates, distinct
-from .records import Block, Layout, Mentions
+from .plain_text import text_layout
+from .positions import Coordinates, choose
+from .records import NAMED, Block, Layout, Mentions, RevisedLayoutError
+from .units import unit_in
+
+__all__ = ["Coordinates", "Table"]
 
 BATCH_CELLS = 100_000
 MOST_LABELS = 100_000
 
 
-@dataclass(frozen=True)
-class Coordinates:
-    x: int
-    y: int
-    geographic: bool
-    """Whether the columns are named as longitude and latitude."""
-
-
 def _layout(path: str, encoding: str) -> Layout:
-    file = Path(path)
-    if not file.is_file():
+    if not Path(path).is_file():
         raise InputError(f"There is no file '{path}'. Check the path.")
-    definition, data = (beside(path, file.stem + suffix) for suffix in (".dfn", ".dat"))
-    if file.suffix.lower() == ".dfn" and not data:
-        raise InputError(f"'{file.name}' only defines the fields. Put '{file.stem}.dat' beside it.")
-    if definition and data and file.suffix.lower() in (".dfn", ".dat", ".des", ".met"):
-        return gdf2_layout(definition, data, encoding)
-    return delimited_layout(path, encoding)
+    return container_layout(path, encoding) or text_layout(path, encoding)
 
 
 def _evenly(blocks: Iterator[Block], size: int) -> Iterator[list[list[Any]]]:
@@ -58,16 +46,25 @@ class Table:
     """Every column of the file, with the line number in one called `line` if the file has any."""
 
     def __init__(self, path: str, encoding: str = "", decimal_mark: str = "", line_field: str = "") -> None:
-        layout = self._layout = _layout(str(path), encoding)
-        self.files, self.crs, self.count = layout.files, layout.crs, 0
+        try:
+            self._read(_layout(str(path), encoding), decimal_mark, line_field)
+        except RevisedLayoutError as revised:
+            self._read(revised.layout, decimal_mark, line_field)
+
+    def _read(self, layout: Layout, decimal_mark: str, line_field: str) -> None:
+        self._layout, self.count = layout, 0
+        self.files, self.crs, self.datum, self.unplaced = layout.files, layout.crs, layout.datum, layout.unplaced
         self.columns = [
-            Column(name, layout.nulls.get(i, ""), i in layout.texts, layout.units.get(i, ""))
+            Column(name, layout.nulls.get(i, ""), i in layout.texts, layout.units.get(i) or unit_in(name))
             for i, name in enumerate(distinct(layout.names))
         ]
         self._sources = list(range(len(self.columns)))
         self._line = self._name_lines(line_field)
         self._prefixed = False
         self._scan(decimal_mark)
+        if self._line is None:
+            progress.inform("No column is named as the line number.")
+        self._find_dummies()
 
     def index(self, name: str) -> int:
         names = [column.name for column in self.columns]
@@ -81,13 +78,12 @@ class Table:
         if self._layout.marked and not line_field:
             found = [len(names) - 2]
         if not found:
-            progress.inform("No column is named as the line number.")
             return None
         line = found[0]
         if self._layout.names[line].strip().lower() != "line":
             progress.inform(f"The line number comes from '{names[line]}'.")
             self._sources.append(line)
-            self.columns.append(replace(self.columns[line], examples={}))
+            self.columns.append(Column("line", self.columns[line].null))
             line = len(names)
         others = [column for i, column in enumerate(self.columns) if i != line]
         for column, name in zip(others, distinct(["line", *(column.name for column in others)])[1:]):
@@ -124,33 +120,29 @@ class Table:
         if self._prefixed or len(set(line.convert(versions))) < len(versions):
             line.kind = str
 
+    def _find_dummies(self) -> None:
+        found = []
+        for column in self.columns:
+            column.find_dummies()
+            counts = {f"{dummy:.15g}": column.tally.suspects[dummy] for dummy in column.dummies}
+            if column.tally.huge and column.kind is not str:
+                counts["values beyond ±1e29"] = column.tally.huge
+            found += [f"{dummy} in '{column.name}' ({count:,} of {self.count:,})" for dummy, count in counts.items()]
+        if found:
+            more = f" and {len(found) - NAMED} more" if len(found) > NAMED else ""
+            progress.warn(f"Dummies that the file does not declare become null: {', '.join(found[:NAMED])}{more}.")
+
     def coordinates(self, x_field: str = "", y_field: str = "", degrees: bool = False) -> Coordinates:
-        """By the names given, or else the usual ones; with `degrees`, longitude and latitude come first."""
-        names = [column.name for column in self.columns]
-        for roles in (("east", "north"), ("longitude", "latitude"))[:: -1 if degrees else 1]:
-            found = [[self.index(n)] if n else candidates(names, role) for n, role in zip((x_field, y_field), roles)]
-            if all(found):
-                break
-        else:
-            raise InputError(
-                f"The coordinate columns are not found. Give the X and Y columns, from: {', '.join(names[:60])}."
-            )
-        x, y = found[0][0], found[1][0]
-        tell = progress.warn if len(found[0]) + len(found[1]) > 2 else progress.inform
-        tell(f"The positions come from '{names[x]}' and '{names[y]}'. Give the X and Y columns to use others.")
-        for column in (self.columns[x], self.columns[y]):
-            if column.kind is str:
-                line, cell = column.examples.get("text", (1, "text"))
-                raise InputError(
-                    f"Line {line} has '{cell}' in '{column.name}', which is no coordinate. "
-                    "Mend it, or choose another column."
-                )
-        return Coordinates(x, y, bool(candidates([names[x]], "longitude") and candidates([names[y]], "latitude")))
+        """The columns given, or else the likeliest; with `degrees`, longitude and latitude come first."""
+        x, y = (self.index(name) if name else None for name in (x_field, y_field))
+        if x is None and y is None and self._layout.position:
+            x, y = self._layout.position
+        return choose(self.columns, x, y, degrees)
 
     def batches(self) -> Iterator[tuple[tuple[int, ...], list[list[Any]]]]:
         """Runs of records: their lines in the file, and a list of values per column. None is null."""
         for lines, cells in self._raw(lambda _: None):
             if self._prefixed and self._line is not None:
                 kinds = cells[len(self._layout.names) - 1]
-                cells[self._line] = [f"{kind} {label}" for kind, label in zip(kinds, cells[self._line])]
+                cells[self._line] = [f"{kind} {label}".strip() for kind, label in zip(kinds, cells[self._line])]
             yield lines, [column.convert(part) for column, part in zip(self.columns, cells)]

@@ -9,8 +9,9 @@ from potfield.algorithms.errors import InputError
 from potfield.algorithms.formats import text as text_files
 from potfield.algorithms.tables.names import candidates
 from potfield.algorithms.tables.table import Table
+from potfield.algorithms.tables.tally import SUSPECTS
 
-NUMBERS = st.integers(-(10**8), 10**8).map(lambda n: n / 100)
+NUMBERS = st.integers(-(10**8), 10**8).map(lambda n: n / 100).filter(lambda value: value not in SUSPECTS)
 ROWS = st.lists(st.tuples(st.integers(1, 999), NUMBERS, NUMBERS, st.none() | NUMBERS), min_size=1, max_size=12)
 
 

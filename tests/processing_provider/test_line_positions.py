@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+from in_qgis import Log, run
+from line_files import EAST, LAT, LON, MAG, NORTH, cg5, gsm19, text
+from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
+
+NOWHERE = (np.nan, np.nan)
+
+
+def imported(folder, content, output="memory:", **parameters):
+    (folder / "a.txt").write_text(content)
+    log = Log()
+    layer = run("importlines", log, INPUT=folder / "a.txt", OUTPUT=output, **parameters)["OUTPUT"]
+    layer = QgsVectorLayer(layer) if isinstance(layer, str) else layer
+    places = [tuple(f.geometry().asPoint()) if f.hasGeometry() else NOWHERE for f in layer.getFeatures()]
+    return layer, np.array(places), " ".join(log.warnings)
+
+
+def table(x, y, header="X,Y,MAG"):
+    return text(header, "{},{},1.5", x, y)
+
+
+@pytest.mark.parametrize("output", ["memory:", "TEMPORARY_OUTPUT", "a.gpkg", "a.shp"])
+@pytest.mark.parametrize(("x", "y"), [([0, 8, 16], [0, 5, 10]), (EAST, NORTH)])
+def test_lines_without_a_crs_get_none(tmp_path, output, x, y):
+    layer, places, warnings = imported(tmp_path, table(x, y), tmp_path / output if "." in output else output)
+    assert not layer.crs().authid() and not layer.crs().isGeographic() and "does not say its CRS" in warnings
+    assert places.tolist() == np.c_[x, y].tolist()
+
+
+@pytest.mark.parametrize(
+    ("comment", "x", "y", "given", "expected"),
+    [
+        ("", LON, LAT, None, "EPSG:4326"),
+        ("# Datum: GDA94", LON, LAT, None, "EPSG:4283"),
+        ("# Datum: GDA94", EAST, NORTH, None, ""),
+        ("# CRS: EPSG:4283", EAST, NORTH, None, ""),
+        ("# CRS: EPSG:4283", [0, 8, 16], [0, 5, 10], None, ""),
+        ("/ Coordinate system: GDA94 / MGA zone 53", EAST, NORTH, None, "EPSG:28353"),
+        ("Ridge survey (EPSG:28353)", EAST, NORTH, None, "EPSG:28353"),
+        ("# EPSG:28353", EAST, NORTH, "EPSG:32753", "EPSG:32753"),
+    ],
+)
+def test_the_crs_is_the_users_or_the_files(tmp_path, comment, x, y, given, expected):
+    layer, places, _ = imported(tmp_path, f"{comment}\n{table(x, y)}", CRS=given)
+    assert layer.crs().authid() == expected and places.tolist() == np.c_[x, y].tolist()
+
+
+def test_a_sidecar_goes_before_a_mere_datum(tmp_path):
+    (tmp_path / "a.prj").write_text(QgsCoordinateReferenceSystem("EPSG:28353").toWkt())
+    assert imported(tmp_path, "# Datum: GDA94\n" + table(EAST, NORTH))[0].crs().authid() == "EPSG:28353"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [table(LON, LAT, "EAST,NORTH,MAG"), gsm19(), table(np.divide(EAST, 1e3), np.divide(NORTH, 1e3), "x_km,y_km,z")],
+)
+def test_degrees_and_kilometres_are_brought_into_the_given_crs(tmp_path, content):
+    assert np.abs(imported(tmp_path, content, CRS="EPSG:32753")[1] - np.c_[EAST, NORTH]).max() < 2
+
+
+@pytest.mark.parametrize("gap", ["0,0", ",", "0.0000000,0.0000000", "-9999.99,-9999.99"])
+@pytest.mark.parametrize(("header", "x", "y"), [("Lon,Lat", LON, LAT), ("X,Y", LON, LAT), ("X,Y", EAST, NORTH)])
+def test_records_between_fixes_have_no_geometry(tmp_path, gap, header, x, y):
+    content = text(f"{header},MAG", f"{gap},1.5\n{{}},{{}},{{}}", x, y, MAG)
+    _, places, warnings = imported(tmp_path, content)
+    assert np.isnan(places[::2]).all() and places[1::2].tolist() == np.c_[x, y].tolist()
+    assert "without a geometry: line 2, 4, 6" in warnings
+
+
+def test_a_dump_without_positions_keeps_its_readings(tmp_path):
+    content = cg5("LINE-----STATION", [3, 3, 4], [1, 2, 1])
+    layer, places, warnings = imported(tmp_path, content, tmp_path / "a.gpkg")
+    assert layer.featureCount() == 3 and np.isnan(places).all() and "station numbers" in warnings
+    assert imported(tmp_path, content, X_FIELD="STATION", Y_FIELD="LINE")[1].tolist() == [[1, 3], [2, 3], [1, 4]]
