@@ -10,7 +10,6 @@ from . import crs_register as register
 from .raster import backend
 
 LONGEST_TEXT, MOST_WORDS, MOST_CANDIDATES = 2**18, 14, 16
-WGS84 = 4326
 
 WKT_START = re.compile(
     r"\b(?:COMPD_CS|COMPOUNDCRS|BOUNDCRS|PROJCS|PROJCRS|PROJECTEDCRS|GEOGCS|GEOGCRS|GEODCRS)\s?\[", re.IGNORECASE
@@ -147,8 +146,8 @@ def _datums(lines: list[str]) -> list[int]:
     """Geographic codes, the likeliest first. Many datums are named for places, so those need a label."""
     ranked = []
     for line in lines:
-        if OTHER_DATUM.search(line) and not ZONE.search(line):
-            line = line[: OTHER_DATUM.search(line).start()]  # type: ignore[union-attr]
+        if (other := OTHER_DATUM.search(line)) and not ZONE.search(line):
+            line = line[: other.start()]
         labelled, zoned = bool(DATUM_LABEL.search(line) or CRS_LABEL.search(line)), bool(ZONE.search(line))
         for name, code in _named(line, register.geographic()):
             if not name.isalpha() or ((labelled or zoned) and len(name) > 3):
@@ -184,11 +183,11 @@ def _zone(zone: re.Match[str], grid: str, datums: list[int], text: str) -> str:
     codes = {register.on_datum(datums[0], name.format(number)) for one in side or "ns" for name in names[one]} - {None}
     if len(codes) == 1:
         return f"EPSG:{codes.pop()}"
-    return (
-        projected_on(defined_crs(f"EPSG:{datums[0]}"), f"UTM zone {number}{side.upper()}", utm(number, side == "s"))
-        if side
-        else ""
-    )
+    if not side:
+        return ""
+    parameters = ",".join(f'PARAMETER["{name}",{value}]' for name, value in utm_numbers(number, side == "s").items())
+    projection = f'PROJECTION["Transverse_Mercator"],{parameters},UNIT["metre",1]'
+    return projected_on(defined_crs(f"EPSG:{datums[0]}"), f"UTM zone {number}{side.upper()}", projection)
 
 
 def _hemisphere(zone: re.Match[str], text: str) -> str:
@@ -201,12 +200,9 @@ def _hemisphere(zone: re.Match[str], text: str) -> str:
     return "s" if re.search(r"false north\w* (?:m )?10 ?000 ?000", text) else ""
 
 
-def utm(zone: int, south: bool) -> str:
-    """The part of WKT that follows the datum."""
-    numbers = {"latitude_of_origin": 0, "central_meridian": 6 * zone - 183, "scale_factor": 0.9996}
-    numbers |= {"false_easting": 500_000, "false_northing": 10_000_000 * south}
-    parameters = ",".join(f'PARAMETER["{name}",{value}]' for name, value in numbers.items())
-    return f'PROJECTION["Transverse_Mercator"],{parameters},UNIT["metre",1]'
+def utm_numbers(zone: int, south: bool) -> dict[str, float]:
+    origin = {"latitude_of_origin": 0, "central_meridian": 6 * zone - 183, "scale_factor": 0.9996}
+    return {**origin, "false_easting": 500_000, "false_northing": 10_000_000 * south}
 
 
 def projected_on(datum: str, name: str, projection: str) -> str:

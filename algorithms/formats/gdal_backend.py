@@ -14,21 +14,27 @@ import numpy as np
 from osgeo import gdal, gdal_array, osr
 
 from ..field import Array
-from .raster import Band, Georeference, Window, definition_kind
+from .raster import AXIS_HINTS, Axis, Band, Georeference, Variable, Window, definition_kind
 
 COLOURS = (gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand, gdal.GCI_AlphaBand, gdal.GCI_PaletteIndex)
 
 
 @contextmanager
-def _failures() -> Iterator[None]:
+def _failures(options: dict[str, str] | None = None) -> Iterator[None]:
+    """The options hold for this thread alone."""
+    earlier = {name: gdal.GetThreadLocalConfigOption(name, None) for name in options or {}}
+    for name, value in (options or {}).items():
+        gdal.SetThreadLocalConfigOption(name, value)
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     gdal.ErrorReset()
     try:
         yield
-    except RuntimeError as error:
+    except (RuntimeError, UnicodeError) as error:
         raise OSError(str(error)) from error
     finally:
         gdal.PopErrorHandler()
+        for name, value in earlier.items():
+            gdal.SetThreadLocalConfigOption(name, value)
 
 
 def _given(result: Any) -> Any:
@@ -43,8 +49,8 @@ def _require_no_error() -> None:
 
 
 class _Dataset:
-    def __init__(self, dataset: Any) -> None:
-        self.dataset = dataset
+    def __init__(self, dataset: Any, options: dict[str, str] | None = None) -> None:
+        self.dataset, self._options, self.driver = dataset, options, str(dataset.GetDriver().ShortName)
         shape = (dataset.RasterYSize, dataset.RasterXSize)
         self.georeference = Georeference(shape, dataset.GetGeoTransform(), dataset.GetProjection())
         self.subdatasets = [name for name, _ in dataset.GetSubDatasets()]
@@ -62,10 +68,10 @@ class _Dataset:
         ]
 
     def read(self, band: int, window: Window) -> Array:
-        return _read(self.dataset.GetRasterBand(band), window)
+        return _read(self.dataset.GetRasterBand(band), window, self._options)
 
     def read_mask(self, band: int, window: Window) -> Array:
-        return _read(self.dataset.GetRasterBand(band).GetMaskBand(), window)
+        return _read(self.dataset.GetRasterBand(band).GetMaskBand(), window, self._options)
 
     def write(self, band: int, row: int, values: Array) -> None:
         with _failures():
@@ -75,22 +81,51 @@ class _Dataset:
             _require_no_error()
 
 
-def _read(band: Any, window: Window) -> Array:
+def _read(band: Any, window: Window, options: dict[str, str] | None) -> Array:
     rows, columns = window
-    with _failures():
+    with _failures(options):
         values = band.ReadAsArray(columns.start, rows.start, columns.stop - columns.start, rows.stop - rows.start)
         band.FlushCache()  # the block cache would otherwise hold a second copy of the grid
         return _given(values)
 
 
 @contextmanager
-def open_source(path: str) -> Iterator[_Dataset]:
-    with _failures():
-        source = _Dataset(_given(gdal.Open(path)))
+def open_source(path: str, options: dict[str, str] | None = None) -> Iterator[_Dataset]:
+    with _failures(options):
+        source = _Dataset(_given(gdal.Open(path)), options)
     try:
         yield source
     finally:
         source.dataset = None
+
+
+def netcdf_variables(path: str) -> list[Variable]:
+    with _failures():
+        dataset = _given(gdal.OpenEx(path, gdal.OF_MULTIDIM_RASTER, allowed_drivers=["netCDF"]))
+        root = _given(dataset.GetRootGroup())
+        arrays = {name: _given(root.OpenMDArray(name)) for name in root.GetMDArrayNames() or []}
+        shared = _attributes(root)
+        for array in arrays.values():
+            shared |= {} if array.GetDimensionCount() else _attributes(array)
+        return [
+            Variable(name, (_axis(sizes[-2]), _axis(sizes[-1])), shared | _attributes(array))
+            for name, array in arrays.items()
+            if len(sizes := array.GetDimensions() or []) >= 2
+        ]
+
+
+def _attributes(holder: Any) -> dict[str, str]:
+    return {attribute.GetName(): attribute.ReadAsString() or "" for attribute in holder.GetAttributes() or []}
+
+
+def _axis(dimension: Any) -> Axis:
+    array = dimension.GetIndexingVariable()
+    if array is None or array.GetDimensionCount() != 1 or array.GetDataType().GetClass() != gdal.GEDTC_NUMERIC:
+        return Axis(dimension.GetName(), np.broadcast_to(np.nan, dimension.GetSize()), "")
+    attributes = {"units": array.GetUnit() or "", **_attributes(array)}
+    stored = _given(array.Read(buffer_datatype=gdal.ExtendedDataType.Create(gdal.GDT_Float64)))
+    values = np.frombuffer(stored, float) * (array.GetScale() or 1) + (array.GetOffset() or 0)
+    return Axis(dimension.GetName(), values, " ".join(attributes.get(name, "") for name in AXIS_HINTS))
 
 
 @contextmanager

@@ -14,7 +14,8 @@ import numpy as np
 from ..errors import InputError
 from ..field import Array
 from .raster import Band, Georeference, Window
-from .sidecars import geosoft_crs
+from .sidecars import grid_crs
+from .sources import node_transform
 
 HEADER, HEADER_BYTES = struct.Struct("<5i7d"), 512
 COMPRESSED, BLOCK_HEADER_BYTES, COLOUR = 1024, 16, 3
@@ -69,14 +70,12 @@ class _Source:
             f"its header promises {self._length} × {self._count} cells, which {held} bytes cannot hold",
         )
         (rows, dy), (columns, dx) = ((self._count, between), (self._length, along))[::order]
-        turn = np.exp(1j * np.radians(rotation))
-        right, down = dx * turn, -1j * dy * turn
-        corner = complex(east, north) - right / 2 - (rows - 0.5) * down
-        transform = corner.real, right.real, down.real + 0.0, corner.imag, right.imag, down.imag
-        crs, sidecars = geosoft_crs(path)
+        transform = node_transform(rows, complex(east, north), dx, dy, rotation)
+        crs, sidecars = grid_crs(path)
         self.georeference = Georeference((rows, columns), transform, crs)
         self.bands = [Band(self._dtype, dummy, 1 / multiplier, base, False, False)]
         self.subdatasets: list[str] = []
+        self.driver = "Geosoft"
         self.files = [path, *sidecars]
 
     def _require(self, holds: object, fault: str) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,9 +12,9 @@ from .. import memory, progress, threads
 from ..errors import InputError
 from ..field import Array
 from ..grid import Grid
-from . import geosoft
+from .grid_sources import open_grid
 from .ground import grid_geometry
-from .raster import Band, Georeference, Source, Window, backends
+from .raster import Band, Georeference, Source, Window
 
 HUGE = 1e29
 DUMMIES = (-9999.0, -99999.0, -999999.0)
@@ -32,21 +32,12 @@ class GridFile:
     crs: str = ""
     nodata_ranges: tuple[tuple[float, float], ...] = ()
     use_file_nodata: bool = True
+    value_column: str = ""
+    """Of a table of nodes, if not the likeliest."""
 
     @contextmanager
     def open(self) -> Iterator[GridReader]:
-        with ExitStack() as stack:
-            reasons = []
-            for library in [geosoft] if geosoft.is_geosoft(self.path) else backends(self.path):
-                try:
-                    source = stack.enter_context(library.open_source(self.path))
-                    break
-                except OSError as error:
-                    reasons.append(str(error))
-            else:
-                raise InputError(
-                    f"'{self.path}' cannot be read as a grid ({reasons[0]}). Check the path and the format."
-                )
+        with open_grid(self.path, self.value_column) as source:
             yield GridReader(self, source)
 
     def read(self, copies: float = WORKING_COPIES) -> tuple[Grid, Georeference]:

@@ -16,6 +16,9 @@ from ..field import Array
 
 Window = tuple[slice, slice]
 Geotransform = tuple[float, float, float, float, float, float]
+IDENTITY = (0, 1, 0, 0, 0, 1)
+"""The geotransform of a file that has none."""
+AXIS_HINTS = ("axis", "standard_name", "units")
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,28 @@ class Band:
     """Whether a mask or an alpha band, not a value, marks the gaps."""
 
 
+@dataclass(frozen=True)
+class Axis:
+    """A netCDF dimension, with the values of its coordinate variable or else NaN."""
+
+    name: str
+    values: Array
+    hints: str
+    """Its attributes of `AXIS_HINTS`, run together."""
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A netCDF variable, with its last two dimensions."""
+
+    name: str
+    axes: tuple[Axis, Axis]
+    attributes: dict[str, str]
+    """Its own, the file's, and those of scalar variables, where a CRS is kept."""
+
+
 class Source(Protocol):
+    driver: str
     georeference: Georeference
     bands: list[Band]
     subdatasets: list[str]
@@ -55,7 +79,10 @@ class Target(Protocol):
 class Backend(Protocol):
     """Failures are raised as `OSError`."""
 
-    def open_source(self, path: str) -> AbstractContextManager[Source]: ...
+    def open_source(self, path: str, options: dict[str, str] | None = None) -> AbstractContextManager[Source]:
+        """`options` configure GDAL while it opens and reads."""
+
+    def netcdf_variables(self, path: str) -> list[Variable]: ...
     def create_geotiff(
         self,
         path: str,

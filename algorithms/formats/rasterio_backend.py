@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -20,23 +21,24 @@ from rasterio.warp import transform
 from rasterio.windows import Window as Slices
 
 from ..field import Array
-from .raster import Band, Georeference, Window, definition_kind
+from .raster import AXIS_HINTS, Axis, Band, Georeference, Variable, Window, definition_kind
 
 TILE, TILE_CACHE_BYTES = 256, 2**24
 COLOURS = (ColorInterp.red, ColorInterp.green, ColorInterp.blue, ColorInterp.alpha, ColorInterp.palette)
 
 
 @contextmanager
-def _failures() -> Iterator[None]:
+def _failures(options: dict[str, str] | None = None) -> Iterator[None]:
     try:
-        yield
-    except (RasterioError, CRSError, CPLE_BaseError) as error:
+        with rasterio.Env(**options) if options else nullcontext():
+            yield
+    except (RasterioError, CRSError, CPLE_BaseError, UnicodeError) as error:
         raise OSError(str(error.__cause__ or error)) from error
 
 
 class _Dataset:
-    def __init__(self, dataset: Any) -> None:
-        self._dataset = dataset
+    def __init__(self, dataset: Any, options: dict[str, str] | None = None) -> None:
+        self._dataset, self._options, self.driver = dataset, options, str(dataset.driver)
         self.witnesses: list[tuple[int, int, Array]] = []
         """Band, row and some values of rows that were written, at least one in every tile."""
         crs = dataset.crs.to_wkt() if dataset.crs else ""
@@ -55,11 +57,11 @@ class _Dataset:
         ]
 
     def read(self, band: int, window: Window) -> Array:
-        with _failures():
+        with _failures(self._options):
             return self._dataset.read(band, window=Slices.from_slices(*window))
 
     def read_mask(self, band: int, window: Window) -> Array:
-        with _failures():
+        with _failures(self._options):
             return self._dataset.read_masks(band, window=Slices.from_slices(*window))
 
     def write(self, band: int, row: int, values: Array) -> None:
@@ -75,9 +77,49 @@ def _open(path: str, *arguments: Any, **options: Any) -> Any:
 
 
 @contextmanager
-def open_source(path: str) -> Iterator[_Dataset]:
-    with _failures(), _open(path) as dataset:
-        yield _Dataset(dataset)
+def open_source(path: str, options: dict[str, str] | None = None) -> Iterator[_Dataset]:
+    with ExitStack() as stack:
+        with _failures(options):
+            dataset = _open(path)
+            stack.callback(dataset.close)
+            source = _Dataset(dataset, options)
+        yield source
+
+
+def netcdf_variables(path: str) -> list[Variable]:
+    """rasterio does not tell a variable's dimensions. SciPy does, for the classic format."""
+    from scipy.io import netcdf_file
+
+    try:
+        with open(path, "rb") as opened, netcdf_file(opened, mmap=True) as file:
+            return _variables(file)
+    except (TypeError, ValueError, LookupError) as error:
+        raise OSError(str(error)) from error
+
+
+def _variables(file: Any) -> list[Variable]:
+    shared = _attributes(file)
+    for array in file.variables.values():
+        shared |= {} if array.dimensions else _attributes(array)
+    found = []
+    for name, array in file.variables.items():
+        if len(array.dimensions) >= 2:
+            rows, columns = (_axis(file, array.dimensions[n], array.shape[n]) for n in (-2, -1))
+            found.append(Variable(name, (rows, columns), shared | _attributes(array)))
+    return found
+
+
+def _attributes(holder: Any) -> dict[str, str]:
+    given = holder._attributes.items()
+    return {name: value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value) for name, value in given}
+
+
+def _axis(file: Any, name: str, size: int) -> Axis:
+    array = file.variables.get(name)
+    if array is None or array.dimensions != (name,) or array.data.dtype.kind not in "fiu":
+        return Axis(name, np.broadcast_to(np.nan, size), "")
+    values = np.array(array.data, float) * getattr(array, "scale_factor", 1) + getattr(array, "add_offset", 0)
+    return Axis(name, values, " ".join(_attributes(array).get(hint, "") for hint in AXIS_HINTS))
 
 
 @contextmanager
@@ -135,9 +177,16 @@ def proj_folders() -> list[str]:
 
 
 def describe_crs(crs: str) -> tuple[bool, float]:
-    with _failures():
+    with _failures(), rasterio.Env():
         system = CRS.from_wkt(crs)
-        return system.is_geographic, system.units_factor[1]
+        if hasattr(system, "units_factor"):
+            return system.is_geographic, system.units_factor[1]
+        if system.is_projected:  # rasterio 1.2 knows no other units
+            return False, system.linear_units_factor[1]
+        horizontal = re.split(r"VERT_?C|VERTCRS", system.to_wkt())[0]
+        kind = "(?:ANGLE|\\b)UNIT" if system.is_geographic else "UNIT"
+        units = re.findall(kind + r'\["[^"]*",([\d.]+)', horizontal)
+        return system.is_geographic, float(units[-1]) if units else 1.0
 
 
 def to_degrees(crs: str, x: list[float], y: list[float]) -> tuple[list[float], list[float]]:

@@ -2,75 +2,139 @@
 
 from __future__ import annotations
 
-import math
+import html
 import re
+import struct
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
 from .. import progress
-from .raster import backend
+from ..errors import InputError
+from . import compound
+from .crs_names import stated_crs
+from .crs_parts import Parts, numbers_in
 from .text import text_lines
 
-AUSTRALIAN_ZONES = {"GDA94": 28300, "GDA2020": 7800, "AGD66": 20200, "AGD84": 20300}
-"""The EPSG code of a zone, less its number."""
-NUMBER = r"\s*([-+]?[\d.]+)"
+LARGEST = 2**22
+PROJ_RECORD = re.compile(r"^[ \t\"]*PROJ(?!C[RS]|ECT)(.{1,600})", re.MULTILINE | re.IGNORECASE)
+PROJ_ELLIPSOID = re.compile(r"(6\d{6}(?:\.\d*)?)[\s,]*(0?\.\d+(?:e-?\d+)?|\d\.\d+e-\d+|[23]\d\d(?:\.\d+)?|0)", re.I)
+PROJ_METHOD = re.compile(r"[\s,]*([-\d.]*)[\s,\"*]*([a-z][a-z ]*(?:\([\w ]*\))?)?(.*)", re.IGNORECASE)
+IPJ_MARK = b" JPI"
+IPJ = struct.Struct("<8x64si8x64s64x3d184xd64x8d")
+"""Geosoft does not publish it. Found in real files: name, method, datum, ellipsoid, unit and eight parameters."""
+IPJ_METHODS = {1: "Geographic", 11: "Transverse Mercator"}
+
+Reader = Callable[[Path], "Parts | str"]
 
 
 def beside(path: str | Path, name: str) -> Path | None:
     """The file of this name in the same folder, in any letter case."""
-    wanted = Path(path).with_name(name)
-    others = (file for file in wanted.parent.iterdir() if file.name.lower() == name.lower())
-    return wanted if wanted.is_file() else next(others, None)
-
-
-def _text(file: Path | None) -> str:
-    return "\n".join(line for _, line in text_lines(file, quiet=True)) if file and file.stat().st_size < 2**22 else ""
-
-
-def _wkt(definition: str, file: Path | None) -> str:
     with suppress(OSError, ValueError):
-        if definition:
-            return backend().parse_crs(definition)
-    progress.warn(f"The CRS in '{file.name if file else ''}' is not understood. Give the CRS yourself.")
-    return ""
+        wanted = Path(path).with_name(name)
+        others = (file for file in wanted.parent.iterdir() if file.name.lower() == name.lower() and file.is_file())
+        return wanted if wanted.is_file() else next(others, None)
+    return None
 
 
-def prj_crs(path: str) -> str:
-    file = beside(path, Path(path).stem + ".prj")
-    text = _text(file).strip()
-    return _wkt(text, file) if re.match(r"[A-Z_]+\[", text) else ""
-
-
-def _transverse_mercator(radius: str, eccentricity: str, *parameters: str) -> str:
-    names = ("lat_0", "lon_0", "k", "x_0", "y_0", "to_meter")
-    with suppress(ValueError):
-        minor = float(radius) * math.sqrt(1 - float(eccentricity) ** 2)
-        terms = " ".join(f"+{name}={float(value)}" for name, value in zip(names, parameters))
-        return f"+proj=tmerc +a={float(radius)} +b={minor} {terms}"
-    return ""
-
-
-def geosoft_crs(path: str) -> tuple[str, list[str]]:
-    """From `.grd.xml` or `.prj`; and the sidecar that was read."""
-    file = beside(path, Path(path).name + ".xml")
-    element = re.search(r"<projection\s(?:[^>]*/>|.*?</projection>)", _text(file), re.DOTALL)
-    given = dict(re.findall(r'(\w+)="([^"]*)"', element[0])[::-1]) if element else {}
-    if given.get("type", "UNKNOWN") == "UNKNOWN":
-        return prj_crs(path), []
-    definition = f"EPSG:{given['wellknown_epsg']}" if given.get("wellknown_epsg", "").isdigit() else ""
-    if not definition and given["type"] == "TRANSVERSE_MERCATOR":
-        names = ("radius", "eccentricity", "lat_origin", "lon_origin", "scale", "false_east", "false_north")
-        definition = _transverse_mercator(*(given.get(name, "") for name in names), given.get("unit_scale", "1"))
-    return _wkt(definition, file), [str(file)]
+def grid_crs(path: str) -> tuple[str, list[str]]:
+    """From Geosoft's `.xml` or `.gi`, or a `.prj`; and the sidecar that was read."""
+    name, stem = Path(path).name, Path(path).stem
+    readers = {f"{name}.xml": _geosoft_xml, f"{name}.gi": _geosoft_gi, f"{stem}.gi": _geosoft_gi}
+    return _first(path, {**readers, f"{stem}.prj": _prj, f"{name}.prj": _prj})
 
 
 def survey_crs(path: str) -> str:
-    """From a `.prj`, or the PROJ record of ASEG-GDF2's `.met` or `.prj`."""
-    for file in (beside(path, Path(path).stem + suffix) for suffix in (".met", ".prj")):
-        if record := re.search(r"^PROJ(?!C[RS]).*", _text(file), re.MULTILINE):
-            zone = re.match(r"PROJ\s*(\w+) / (?:Map Grid|MGA|AMG|Australian Map).*?zone (\d\d)", record[0])
-            if zone and zone[1] in AUSTRALIAN_ZONES:
-                return _wkt(f"EPSG:{AUSTRALIAN_ZONES[zone[1]] + int(zone[2])}", file)
-            terms = re.search(rf"(\d{{7}}\.?\d*)\s+(0?\.\d+)\s+0\s*Transverse Mercator{NUMBER * 5}", record[0])
-            return _wkt(_transverse_mercator(*terms.groups()) if terms else "", file)
-    return prj_crs(path)
+    """From a `.prj`, or from ASEG-GDF2's `.met` or `.des`."""
+    stem = Path(path).stem
+    return _first(path, {f"{stem}.met": _description, f"{stem}.prj": _prj, f"{stem}.des": _description})[0]
+
+
+def _first(path: str, readers: dict[str, Reader]) -> tuple[str, list[str]]:
+    """A reader gives WKT, nothing if its file states no CRS, or parts that may not be understood."""
+    faulty = []
+    for name, read in readers.items():
+        if not (file := beside(path, name)):
+            continue
+        try:
+            found = read(file) if file.stat().st_size < LARGEST else ""
+        except (OSError, InputError):
+            found = Parts()
+        if crs := found if isinstance(found, str) else found.wkt():
+            return crs, [str(file)]
+        if found:
+            faulty.append(file.name)
+    if faulty:
+        progress.warn(f"The CRS in '{faulty[0]}' is not understood. Give the CRS yourself.")
+    return "", []
+
+
+def _text(file: Path) -> str:
+    return "\n".join(line for _, line in text_lines(file, quiet=True))
+
+
+def _prj(file: Path) -> Parts | str:
+    return _description(file) or Parts()
+
+
+def _description(file: Path) -> Parts | str:
+    """GDF2's PROJ record, whose columns are seldom where the standard puts them, or else any statement."""
+    text = _text(file)
+    records = [_proj_record(record[1]) for record, _ in zip(PROJ_RECORD.finditer(text), range(8))]
+    found = sorted(filter(None, (parts.wkt() for parts in records)), key=lambda crs: not crs.startswith("PROJ"))
+    return found[0] if found else stated_crs(text) or (Parts() if records else "")
+
+
+def _proj_record(record: str) -> Parts:
+    figure = PROJ_ELLIPSOID.search(record)
+    names = [name.strip(' ",') for name in re.split(r"\s{2,}|[\t,]", record[: figure and figure.start()].strip())]
+    names = list(filter(None, names)) or [""]
+    rest = figure and PROJ_METHOD.match(record, figure.end())
+    if not figure or not rest:
+        return Parts(" ".join(names))
+    radius, shape, meridian = numbers_in([figure[1], figure[2], rest[1]])
+    eccentricity = shape if shape < 1 else ((2 - 1 / shape) / shape) ** 0.5  # or it is the inverse flattening
+    parameters = numbers_in(re.findall(r'[^\s,"]+', rest[3]))
+    return Parts(" ".join(names), names[-1], (radius, eccentricity, meridian), rest[2] or "", parameters)
+
+
+def _geosoft_xml(file: Path) -> Parts | str:
+    text = _text(file)
+    start = re.search(r"<(?:\w{1,20}:)?projection\s[^<>]{0,4000}>", text)
+    if not start:
+        return ""
+    element = start[0] if start[0].endswith("/>") else text[start.start() :][:8000].partition("projection>")[0]
+    pairs = re.findall(r"""\b(\w{1,30})\s*=\s*(["'])(.*?)\2""", element)
+    given = {name: html.unescape(value).strip() for name, _, value in reversed(pairs)}
+    if given.get("type", "UNKNOWN") == "UNKNOWN":
+        return ""
+
+    def numbers(*names: str) -> list[float]:
+        return numbers_in([given.get(name, "") for name in names])
+
+    own_name = given.get("name", "") if re.search(r"\sname\s*=", start[0]) else ""
+    code = given.get("wellknown_epsg", "")
+    parts = Parts(
+        f"EPSG:{code}" if stated_crs(f"EPSG:{code}") else own_name,
+        given.get("datum", ""),
+        numbers("radius", "eccentricity"),
+        given["type"],
+        numbers("lat_origin", "lon_origin", "scale", "false_east", "false_north"),
+        numbers("unit_scale")[0],
+    )
+    # The same file may repeat the CRS as WKT, which covers the other projections.
+    return parts.wkt() or stated_crs(html.unescape(text[max(text.find("PROJCS["), 0) :]) * ("PROJCS[" in text)) or parts
+
+
+def _geosoft_gi(file: Path) -> Parts | str:
+    content = file.read_bytes()
+    held = compound.stream(content, "ipj") or content
+    start = held.find(IPJ_MARK)
+    if start < 0 or len(held) < start + IPJ.size:
+        return "" if start < 0 and content.startswith(compound.MAGIC) else Parts()
+    name, method, datum, radius, eccentricity, meridian, unit, *slots = IPJ.unpack_from(held, start)
+    name, datum = (text.partition(b"\0")[0].decode("latin-1") for text in (name, datum))
+    if not method and not name.strip("*").removeprefix("unknown"):
+        return ""
+    parameters = [*slots[:2], *slots[4:7]]
+    return Parts(name, datum, (radius, eccentricity, meridian), IPJ_METHODS.get(method, ""), parameters, unit)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 
 from .. import parameters
@@ -13,10 +12,10 @@ from ..run import Results, Run
 
 class ImportGrid(Algorithm):
     identifier, title, section = "importgrid", "Import grid", "Data"
-    keywords = "geosoft,grd,oasis montaj,ers,gxf,surfer,netcdf"
+    keywords = "geosoft,grd,oasis montaj,ers,gxf,surfer,netcdf,xyz,zip"
     manual = """
         Turns a delivered grid into one that QGIS opens, with true values and nodata. Use it for Geosoft binary grids,
-        and for ERS, GXF, Surfer, netCDF and whatever else GDAL reads.
+        and for ERS, GXF, Surfer, netCDF, tables of nodes and whatever else GDAL reads, loose or packed.
 
         The CRS comes from the file or its sidecar unless you give one. A rotated grid stays rotated: nothing is
         resampled.
@@ -25,9 +24,17 @@ class ImportGrid(Algorithm):
     def inputs(self) -> list[Parameter]:
         return [
             parameters.file(
-                "Grid file", "Grids (*.grd *.ers *.gxf *.nc *.tif);;All files (*)", "Keep its sidecars beside it."
+                "Grid file",
+                "Grids (*.grd *.ers *.gxf *.nc *.tif *.asc *.xyz *.csv *.zip *.gz *.xz);;All files (*)",
+                "Keep its sidecars beside it.",
             ),
             parameters.crs("Of the file's coordinates. Unset: the file's own, or its sidecar's."),
+            parameters.text_input(
+                "VALUE_FIELD",
+                "Value column",
+                "For a table of nodes. Unset: the likeliest, which is logged.",
+                advanced=True,
+            ),
             parameters.grid_output("Imported grid", text="The file's first band, as floating-point values."),
         ]
 
@@ -35,15 +42,16 @@ class ImportGrid(Algorithm):
         from ...algorithms import progress, threads
         from ...algorithms.formats.grid_file import READ_CELLS, GridFile
         from ...algorithms.formats.grid_writer import write_strips
-        from ...algorithms.formats.sidecars import beside, prj_crs
+        from ...algorithms.formats.raster import IDENTITY
         from .. import rasters, styles
 
         path = run.value("File", "INPUT")
-        header = beside(path, Path(path).name + ".ers") if Path(path).is_file() else None
-        with GridFile(str(header or path), crs=rasters.wkt(run.value("Crs", "CRS"))).open() as reader:
+        file = GridFile(path, crs=rasters.wkt(run.value("Crs", "CRS")), value_column=run.text("VALUE_FIELD").strip())
+        with file.open() as reader:
             run.input_files += reader.files
             place = reader.georeference
-            place = replace(place, crs=place.crs or (prj_crs(path) if Path(path).is_file() else ""))
+            if place.transform == IDENTITY:
+                run.warn("The file gives no position or cell size. Georeference the result before you use it.")
             if not place.crs:
                 run.warn("The file does not say its CRS. Give one, or set it on the layer.")
             runs = progress.steps(threads.blocks(place.shape[0], place.shape[1], 4 * READ_CELLS))
