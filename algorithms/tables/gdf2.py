@@ -2,115 +2,160 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from itertools import accumulate, islice
+from itertools import islice
 from pathlib import Path
 
+from .. import progress
 from ..errors import InputError
+from ..formats.crs_names import stated_crs
+from ..formats.sidecars import beside
 from ..formats.text import detect_encoding, text_lines
-from .records import Layout, Record, in_blocks, require_columns
+from .gdf2_definitions import DATA, NOTES, Field, RecordType, record_types
+from .gdf2_records import Cutter
+from .names import candidates, has_coordinates
+from .records import Layout, Record, in_blocks
 
-DEFINITION = re.compile(r"\s*DEFN\s*\d*\s*ST\s*=\s*\w+\s*,\s*RT\s*=\s*(\w*)\s*;(.*)", re.IGNORECASE)
-FIELD = re.compile(r"([^:]*):\s*(\d{0,12})\s*(?:([AIFEDGL])(\d{1,9})(?:\.\d+)?|(X))\s*([:,].*)?", re.IGNORECASE)
-OTHER_RECORDS = ("COMM", "PROJ", "TRNS")
-
-
-@dataclass(frozen=True)
-class _Column:
-    name: str
-    kind: str
-    width: int
-    null: str
-
-
-def _definitions(path: Path) -> list[_Column]:
-    columns: list[_Column] = []
-    for number, line in text_lines(path, quiet=True):
-        definition = DEFINITION.fullmatch(line)
-        if not definition or definition[1].upper() in OTHER_RECORDS:
-            continue
-        for part in filter(None, map(str.strip, definition[2].split(";"))):
-            if re.fullmatch(r"END\s*DEFN", part, re.IGNORECASE):
-                continue
-            if not (found := FIELD.fullmatch(part)):
-                if part == definition[2].split(";")[0].strip() or re.match(r"[\w\s]+:\s*\d*[A-Za-z]\d", part):
-                    raise InputError(
-                        f"Line {number} of '{path.name}' has no format such as F10.2 in '{part}'. Mend it."
-                    )
-                continue  # a semicolon in a description
-            name, count = found[1].strip(), int(found[2] or 1)
-            if found[5]:
-                columns.append(_Column("", "X", count, ""))
-                continue
-            require_columns(len(columns) + count)
-            null = re.search(r"NULL\s*=\s*([^,:\s]*)", found[6] or "", re.IGNORECASE)
-            names = [name] if count == 1 else [f"{name}_{n}" for n in range(1, count + 1)]
-            columns += [_Column(each, found[3].upper(), int(found[4]), null[1] if null else "") for each in names]
-    if not columns:
-        raise InputError(f"'{path.name}' defines no data fields. Choose the survey's ASEG-GDF2 definition file.")
-    return columns
+SAMPLE, SAMPLE_LINES = 50, 2000
+TYPE_FIELD = Field("record_type", "A", 4)
 
 
 def gdf2_layout(definition: Path, data: Path, encoding: str = "") -> Layout:
-    """Fixed widths are used where the records keep to them; the standard's own examples use tabs instead."""
-    declared, encoding = _definitions(definition), encoding or detect_encoding(data)
-    tag = declared.pop(0).width if declared[0].name.upper() == "RT" else 0
-    ends = list(accumulate(column.width for column in declared))
-    kept = [(column, slice(end - column.width, end)) for column, end in zip(declared, ends) if column.kind != "X"]
-    columns, parts = [column for column, _ in kept], [part for _, part in kept]
-    if len(columns) < 2 or 2 * len(columns) - 1 > data.stat().st_size:
+    types, encoding = record_types(definition), encoding or detect_encoding(data)
+    head = [line[:100_000] for _, line in islice(text_lines(data, encoding, True), SAMPLE_LINES)]
+    sample = [line for line in head if line[:4].upper() not in NOTES] or head
+    cutters = [cutter for cutter in map(Cutter, _continued(types, sample)) if cutter.fields]
+    widest = max((len(cutter.fields) for cutter in cutters), default=0)
+    if widest < 2 or 2 * widest - 1 > data.stat().st_size:
         raise InputError(
-            f"'{definition.name}' promises {len(columns)} values a record, which '{data.name}' cannot hold. "
+            f"'{definition.name}' promises {widest} values a record, which '{data.name}' cannot hold. "
             "Get a fresh copy of both."
         )
-    numeric = [i for i, column in enumerate(columns) if column.kind != "A"]
-    shortest = parts[numeric[-1]].stop if numeric else 1
-
-    def bodies(quiet: bool) -> Iterator[tuple[int, str]]:
-        for number, line in text_lines(data, encoding, quiet):
-            if line[:4].upper() not in OTHER_RECORDS:
-                yield number, line[4:] if line[:4].upper() == "DATA" else line[tag:] if blank_tag(line) else line
-
-    def blank_tag(line: str) -> bool:
-        return not line[:tag].strip() and len(line.rstrip()) > ends[-1]
-
-    def by_width(line: str) -> list[str] | None:
-        if "\t" in line or len(line) < shortest or len(line.rstrip()) > ends[-1]:
-            return None
-        cells = [line[part].strip() for part in parts]
-        return None if " " in "".join([cells[i] for i in numeric]) else cells
-
-    sample = [by_width(line) is not None for _, line in islice(bodies(True), 50)]
-    fixed = 2 * sum(sample) >= len(sample)
-
-    def records(cut_short: Callable[[int], None]) -> Iterator[Record]:
-        for number, line in bodies(False):
-            cells = by_width(line) if fixed else None
-            if cells is None and not (fixed and "\t" not in line and len(line) < shortest):
-                cells = _by_delimiter(line, len(columns))
-            if cells is None or len(cells) < len(columns):
-                cut_short(number)
-            elif any(cells[len(columns) :]):
-                raise InputError(
-                    f"Line {number} of '{data.name}' has {len(cells)} values, but '{definition.name}' defines "
-                    f"{len(columns)}. Check that the two files belong together."
-                )
-            else:
-                yield number, cells[: len(columns)]
-
+    survey = _Survey(cutters, definition, data, encoding)
+    for cutter in cutters:
+        cutter.learn([line for line in sample if survey.cutter_of(line) is cutter][:SAMPLE])
+    fields = survey.fields
     return Layout(
-        [column.name for column in columns],
-        lambda cut_short: in_blocks(records(cut_short), len(columns)),
+        [field.name for field in fields],
+        lambda cut_short: in_blocks(survey.records(cut_short), len(fields)),
         [str(definition), str(data)],
-        nulls={i: column.null for i, column in enumerate(columns) if column.null},
-        texts=frozenset(i for i, column in enumerate(columns) if column.kind in "AL"),
+        nulls={i: field.null for i, field in enumerate(fields) if field.null},
+        texts=frozenset(i for i, field in enumerate(fields) if field.kind in "AL"),
+        units={i: field.unit for i, field in enumerate(fields) if field.unit},
+        crs=_own_crs(data, fields, [line for line in head if survey.is_note(line)]),
     )
 
 
-def _by_delimiter(line: str, count: int) -> list[str]:
-    cells = line.split()
-    if len(cells) != count and (delimiter := next((d for d in "\t," if line.count(d) >= count - 1), None)):
-        return [cell.strip() for cell in line.split(delimiter)]
-    return cells
+def _continued(types: list[RecordType], sample: list[str]) -> list[RecordType]:
+    """Fields that name no type continue the type above them, unless they make records by themselves."""
+    place = next((i for i, kind in enumerate(types) if not kind.tag), 0)
+    if not place or types[place].fields[0].name.upper() == "RT":
+        return types
+    above, alone = types[place - 1], Cutter(types[place])
+    tags = tuple(kind.tag for kind in types if kind.tag)
+    untagged = [line for line in sample if not line.upper().startswith(tags)][:SAMPLE]
+    alone.learn(untagged)
+    if any(alone.fits(alone.cells(line)) for line in untagged):
+        return types
+    return [*types[: place - 1], RecordType(above.tag, above.fields + types[place].fields), *types[place + 1 :]]
+
+
+def _own_crs(data: Path, fields: list[Field], notes: list[str]) -> str:
+    """From notes among the records, or the fields' one projection. A sidecar that exists to give the CRS goes first."""
+    if any(beside(data, data.stem + suffix) for suffix in (".prj", ".met")):
+        return ""
+    projections = {field.projection for field in fields if field.projection and not _in_degrees(field.projection)}
+    stated = [note[4:] for note in notes if note[:4].upper() != "TRNS"]
+    if len(projections) == 1:
+        stated.append(f"Projection: {projections.pop()}")
+    return stated_crs("\n".join(stated)) if stated else ""
+
+
+def _in_degrees(projection: str) -> bool:
+    return "GEODETIC" in projection.upper() or "GEOGRAPHIC" in projection.upper()
+
+
+def _names(cutter: Cutter) -> list[str]:
+    return [field.name for field in cutter.fields]
+
+
+class _Survey:
+    """Records of every type as rows of one table. Types share the columns that they name alike."""
+
+    def __init__(self, cutters: list[Cutter], definition: Path, data: Path, encoding: str) -> None:
+        self._definition, self._data, self._encoding = definition, data, encoding
+        self._cutters = sorted(cutters, key=lambda cutter: -len(cutter.tag))
+        placed = [cutter for cutter in cutters if has_coordinates(_names(cutter))]
+        self._untagged = next((cutter for cutter in cutters if cutter.tag == DATA), (placed or cutters)[0])
+        unnumbered = any(not candidates(_names(cutter), "line") for cutter in placed)
+        self._headers = [c for c in cutters if unnumbered and c not in placed and candidates(_names(c), "line")]
+        self.fields: list[Field] = []
+        self._places = {cutter: self._join(cutter) for cutter in dict.fromkeys(placed + cutters)}
+        self._mixed = len(cutters) - len(self._headers) > 1
+        if self._mixed:
+            self.fields.append(TYPE_FIELD)
+            tags = ", ".join(cutter.tag for cutter in cutters)
+            progress.inform(f"The records are of several types ({tags}), which '{TYPE_FIELD.name}' tells apart.")
+
+    def _join(self, cutter: Cutter) -> list[int]:
+        known = {field.name.lower(): i for i, field in enumerate(self.fields)}
+        places = []
+        for field in cutter.fields:
+            places.append(known.pop(field.name.lower(), len(self.fields)))
+            if places[-1] == len(self.fields):
+                self.fields.append(field)
+        return places
+
+    def cutter_of(self, line: str) -> Cutter:
+        return next((cutter for cutter in self._cutters if cutter.has_tag(line)), self._untagged)
+
+    def is_note(self, line: str) -> bool:
+        """A record may start with a name such as Project7, so the tag alone does not settle it."""
+        if line[:4].upper() not in NOTES:
+            return False
+        cutter = self.cutter_of(line)
+        if cutter.has_tag(line):
+            return False
+        if cutter.tagged or cutter.fields[0].kind != "A":
+            return True
+        return not cutter.fits(cutter.cells(line)) and (line[:4].isupper() or not line[4:5].isalnum())
+
+    def _typed(self, line: str) -> tuple[Cutter, list[str]]:
+        cutter = self.cutter_of(line)
+        cells = cutter.cells(line)
+        if cutter is not self._untagged and not self._untagged.tagged and not cutter.fits(cells):
+            other = self._untagged.cells(line)
+            if self._untagged.fits(other):
+                return self._untagged, other
+        return cutter, cells
+
+    def records(self, cut_short: Callable[[int], None]) -> Iterator[Record]:
+        carried, alone = [""] * len(self.fields), len(self._cutters) == 1
+        titles = [name.lower() for name in _names(self._untagged)]
+        for number, line in text_lines(self._data, self._encoding):
+            if self.is_note(line):
+                continue
+            cutter, cells = (self._untagged, self._untagged.cells(line)) if alone else self._typed(line)
+            if line.lstrip()[:1].isalpha() and line.lower().replace(",", " ").split() == titles:
+                continue
+            if len(cells) < len(cutter.fields) or not any(cells):
+                cut_short(number)
+            elif len(cells) > len(cutter.fields):
+                raise InputError(
+                    f"Line {number} of '{self._data.name}' has {len(cells)} values, but '{self._definition.name}' "
+                    f"defines {len(cutter.fields)}. Check that the two files belong together."
+                )
+            elif alone:
+                yield number, cells
+            elif cutter in self._headers:
+                carried = self._row(cutter, cells, carried)
+            else:
+                yield number, self._row(cutter, cells, carried)
+
+    def _row(self, cutter: Cutter, cells: list[str], carried: list[str]) -> list[str]:
+        row = carried.copy()
+        for place, field, cell in zip(self._places[cutter], cutter.fields, cells):
+            row[place] = "" if field.null and cell == field.null else cell
+        if self._mixed:
+            row[-1] = cutter.tag
+        return row
