@@ -18,6 +18,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..algorithms import progress
 from ..algorithms.errors import Cancelled, InputError
+from ..algorithms.scratch_folders import sweep
 from .parameters import Parameter
 from .requirements import shortfall
 from .run import Results, Run
@@ -95,8 +96,11 @@ class Algorithm(QgsProcessingAlgorithm):
                 run = Run(self, parameters, context, feedback or QgsProcessingFeedback(), outputs)
                 run.require(*self.needs)
                 with progress.observed(run):
+                    sweep()
+                    run.drafts.check()
                     results = self.execute(run)
                     progress.advance(1.0)
+                    run.drafts.publish()
             return {**run.destinations, **results}
         except InputError as error:
             message = str(error)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
@@ -20,7 +19,7 @@ from qgis.core import (
 
 from ..algorithms import progress
 from ..algorithms.errors import InputError
-from ..algorithms.formats.staging import staged
+from .outputs import Outputs
 from .requirements import shortfall
 
 Results = dict[str, Any]
@@ -55,7 +54,9 @@ class Run(progress.Observer):
         self.algorithm, self.parameters, self.context, self.feedback = algorithm, parameters, context, feedback
         self.outputs = outputs
         self.destinations: Results = {}
-        self.input_files: list[str] = []
+        self.drafts = Outputs(algorithm, parameters, context, outputs)
+        self.input_files = self.drafts.staging.inputs
+        """Add to this list, and no output replaces them."""
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self._percent = -1
@@ -111,12 +112,8 @@ class Run(progress.Observer):
 
     def draft(self, name: str, path: str) -> str:
         """Where to write an output. It moves to `path` when the whole run has succeeded."""
-        if os.path.exists(path) and any(os.path.exists(f) and os.path.samefile(f, path) for f in self.input_files):
-            raise InputError(f"'{path}' is an input of this run. Give the output another name.")
-        if path in self.destinations.values():
-            raise InputError(f"Two outputs are both called '{path}'. Give each its own name.")
         self.destinations[name] = path
-        return self.outputs.enter_context(staged(path))
+        return self.drafts.file_draft(name, path)
 
     def report_file(self) -> Path | None:
         """Where to write the report, if one is wanted."""

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import re
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
@@ -16,21 +14,19 @@ from qgis.core import (
     QgsFields,
     QgsGeometry,
     QgsPoint,
-    QgsProcessing,
-    QgsProcessingOutputLayerDefinition,
 )
-from qgis.PyQt import sip
 
 from ..algorithms import progress
 from ..algorithms.errors import InputError
 from . import compat
+from .field_names import is_packaged, storable
 from .run import Run
+from .sink_drafts import Layout, open_sink
 
 if TYPE_CHECKING:
     from ..algorithms.formats.geopackage import Points
 
 BATCH = 5000
-PROVIDER_URI = re.compile(r"^\w{3,}:")
 
 
 def fields_of(**kinds: type) -> QgsFields:
@@ -61,65 +57,63 @@ def write_features(
     count: int,
     kind: Any = compat.NO_GEOMETRY,
     crs: QgsCoordinateReferenceSystem | None = None,
+    keyed: bool = False,
 ) -> str:
-    """Write about `count` features; zero leaves the progress to their maker. A file is staged: returns its draft."""
-    path = _file_path(run, name)
-    draft = run.draft(name, path) if path else ""
-    parameters = {name: draft} if path else run.parameters
-    if path.lower().endswith(".gpkg"):
-        fields = _for_geopackage(run, fields)
-    crs = crs or QgsCoordinateReferenceSystem()
-    renumber = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
-    sink, destination = run.algorithm.parameterAsSink(parameters, name, run.context, fields, kind, crs, renumber)
-    if sink is None:
-        raise InputError(f"'{run.label(name)}' cannot be created. Choose another destination.")
-    if not path:
-        run.destinations[name] = destination
-    try:
+    """Write about `count` features; zero leaves the progress to their maker. Returns the draft, if it is a file.
+
+    `keyed` says that the field fid holds rising whole numbers above zero, which a GeoPackage can take as its key.
+    """
+    place = run.drafts.place(name)
+    layout = Layout(storable(fields, place, keyed), kind, crs or QgsCoordinateReferenceSystem())
+    with open_sink(run, name, layout) as (sink, draft):
         remaining, done = iter(features), 0
         while batch := list(islice(remaining, BATCH)):
             progress.advance(min(done / count, 1)) if count else progress.check_cancelled()
-            if not sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert):
+            if place.append:
+                for feature in batch:
+                    feature.setFields(fields, False)  # the mapping finds values by name
+            added = sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert)
+            if not (added[0] if isinstance(added, tuple) else added):
                 raise InputError(
                     f"'{run.label(name)}' could not be written ({sink.lastError()}). "
                     "Free some disk space, or use a GeoPackage."
                 )
             done += len(batch)
-    finally:
-        sip.delete(sink)  # closes the file, which must happen before it is moved
+    if draft:
+        _read_back(run, name, draft, done)
     return draft
 
 
-def _for_geopackage(run: Run, fields: QgsFields) -> QgsFields:
-    """A whole number called fid stays, and becomes the key."""
-    fields = QgsFields(fields)
-    for reserved, role in (("fid", "key"), ("geom", "geometry")):
-        index = fields.lookupField(reserved)
-        if index >= 0 and not (reserved == "fid" and compat.is_integer(fields[index])):
-            old, new = fields[index].name(), f"{reserved}_value"
-            run.inform(f"A GeoPackage keeps the name {reserved} for its {role}, so '{old}' is called '{new}'.")
-            fields.rename(index, new)
-    return fields
+def _read_back(run: Run, name: str, draft: str, written: int) -> None:
+    from ..algorithms.formats.read_back import is_whole, readable_rows
+
+    place = run.drafts.place(name)
+    earlier = readable_rows(place.path) if place.append and not place.table else 0
+    if not is_whole(draft, earlier + written):
+        raise InputError(f"'{run.label(name)}' was not written whole. Free some disk space, or use a GeoPackage.")
 
 
 def write_points(
-    run: Run, name: str, fields: QgsFields, batches: Iterable[Points], crs: QgsCoordinateReferenceSystem
+    run: Run,
+    name: str,
+    fields: QgsFields,
+    batches: Iterable[Points],
+    crs: QgsCoordinateReferenceSystem,
+    keyed: bool = False,
 ) -> None:
     """Write points in x and y whose fields are from `fields_of`, with None for null. Their maker reports progress.
 
-    A GeoPackage is created by QGIS and then filled in bulk.
+    A GeoPackage is created by QGIS and then filled in bulk. If `keyed`, the first field is fid, and is its key.
     """
     from ..algorithms.formats import geopackage, rtree
 
-    path = _file_path(run, name)
-    key = fields.lookupField("fid")
-    brings_key = key >= 0 and compat.is_integer(fields[key])
-    if not path.lower().endswith(".gpkg") or path.startswith("/vsi") or brings_key or not rtree.can_pack():
-        write_features(run, name, fields, _point_features(batches), 0, compat.POINT, crs)
+    place = run.drafts.place(name)
+    if not is_packaged(place) or place.path.startswith("/vsi") or not rtree.can_pack():
+        write_features(run, name, fields, _point_features(batches), 0, compat.POINT, crs, keyed)
         return
-    draft = write_features(run, name, fields, [], 0, compat.POINT, crs)
+    draft = write_features(run, name, fields, [], 0, compat.POINT, crs, keyed)
     try:
-        geopackage.fill_points(draft, batches)
+        geopackage.fill_points(draft, batches, keyed)
     except sqlite3.Error as error:
         raise InputError(f"'{run.label(name)}' could not be written ({error}). Free some disk space.") from error
 
@@ -132,14 +126,3 @@ def _point_features(batches: Iterable[Points]) -> Iterator[QgsFeature]:
             if x == x:
                 feature.setGeometry(QgsGeometry(QgsPoint(x, y)))
             yield feature
-
-
-def _file_path(run: Run, name: str) -> str:
-    """The destination, where it is a plain file."""
-    value = run.parameters.get(name)
-    if isinstance(value, QgsProcessingOutputLayerDefinition):
-        value = None if value.useRemapping() else value.sink.staticValue()
-    plain = isinstance(value, str) and value != QgsProcessing.TEMPORARY_OUTPUT and os.path.splitext(value)[1]
-    if not plain or PROVIDER_URI.match(str(value)) or "|" in str(value):
-        return ""
-    return str(run.value("OutputLayer", name))

@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QFileDialog, QMenu
 
 from ..algorithms.errors import InputError
 from ..algorithms.formats.staging import staged
+from ..processing_provider.destinations import layer_place
 from . import export
 from .controller import Controller
 from .plots import Plots
@@ -62,11 +63,16 @@ class Outputs(QObject):
             partial(export.write_csv, analysis) if path.lower().endswith(".csv") else self.plots.save
         )
         try:
-            with staged(path) as draft:
+            with staged(path, self._input_files()) as draft:
                 write(draft)
             self.said.emit(self.tr("Saved {0}.").format(path))
         except (InputError, OSError) as error:
             self.said.emit(self.tr("Nothing was saved: {0}").format(error))
+
+    def _input_files(self) -> list[str]:
+        origin = self.controller.state.origin
+        layers = map(QgsProject.instance().mapLayer, (origin.grid, origin.layer))
+        return [path for layer in layers if layer is not None and (path := layer_place(layer).path)]
 
     def apply(self, isolate: bool) -> None:
         analysis, grid = self.controller.current, QgsProject.instance().mapLayer(self.controller.state.origin.grid)

@@ -114,22 +114,25 @@ def _decoded(geometries: Sequence[Any], wkb_kind: int) -> Array:
     return np.where(placed[:, None], found["place"][:, : 3 if "z" in axes else 2], np.nan)
 
 
-def fill_points(path: str, batches: Iterable[Points]) -> None:
+def fill_points(path: str, batches: Iterable[Points], keyed: bool = False) -> None:
     """Fill the only table of a new file, which is empty, with points in x and y and a value for each of its fields.
 
+    If `keyed`, each point's values start with its key, and the keys rise.
     Nothing is journalled, so a file that was not finished must be thrown away.
     """
     with closing(sqlite3.connect(path, isolation_level=None)) as database:
         database.executescript("PRAGMA journal_mode = OFF; BEGIN")
         table = _table(database)
         index = PackedTree(database, f"rtree_{table.name}_{table.geometry}")
-        names = [table.geometry, *(name for name in table.declared if name not in (table.key, table.geometry))]
+        fields = [name for name in table.declared if name not in (table.key, table.geometry)]
+        names = [table.geometry, *([table.key] if keyed else []), *fields]
         count, lowest, highest = 0, np.full(2, np.nan), np.full(2, np.nan)
         with _without_triggers(database, table.name):
             for places, values in batches:
                 placed = ~np.isnan(places).any(axis=1)
                 insert(database, table.name, dict(zip(names, [_encoded(places, placed, table.srs_id), *values])))
-                index.add(count + 1 + np.flatnonzero(placed), *places[placed].T)
+                keys = np.array(values[0], np.int64) if keyed else count + 1 + np.arange(len(places))
+                index.add(keys[placed], *places[placed].T)
                 lowest = np.fmin.reduce(np.vstack([lowest, places[placed]]))
                 highest = np.fmax.reduce(np.vstack([highest, places[placed]]))
                 count += len(places)

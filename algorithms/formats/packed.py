@@ -5,7 +5,6 @@ from __future__ import annotations
 import importlib
 import os
 import shutil
-import tempfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,6 +15,7 @@ from typing import IO
 from .. import progress
 from ..errors import Cancelled, InputError
 from ..memory import MEGABYTE
+from ..scratch_folders import scratch_folder
 from .sidecars import beside
 
 STREAMS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
@@ -41,13 +41,13 @@ def unpacked(path: str) -> Iterator[Delivery]:
     if packed is None:
         yield Delivery(path, [])
         return
-    with tempfile.TemporaryDirectory(prefix="potfield-") as folder:
-        unpacker = _Unpacker(packed, Path(folder))
+    with scratch_folder(private=True) as folder:
+        unpacker = _Unpacker(packed, folder)
         readings = unpacker.archive() if packed.suffix.lower() == ".zip" else unpacker.stream()
         try:
             yield Delivery(str(readings), unpacker.sources)
         except InputError as error:
-            raise InputError(str(error).replace(folder, str(packed))) from error
+            raise InputError(str(error).replace(str(folder), str(packed))) from error
 
 
 def _packed_file(file: Path) -> Path | None:

@@ -19,6 +19,7 @@ from ..formats.grid_file import GridFile
 from ..formats.ground import grid_geometry
 from ..formats.raster import Georeference
 from ..grid import Grid
+from ..scratch_folders import PREFIX, scratch_folder
 from .budget import Budget
 from .cluster import Cluster
 from .scratch import Pieces, Sheet
@@ -105,7 +106,7 @@ def require_disk(*needs: tuple[str, float]) -> None:
             by_disk[disk] = folder, size + by_disk.get(disk, ("", 0))[1]
     for folder, size in by_disk.values():
         if size > (free := shutil.disk_usage(folder).free):
-            shown = next(str(f) for f in (Path(folder), *Path(folder).parents) if not f.name.startswith(".potfield-"))
+            shown = next(str(f) for f in (Path(folder), *Path(folder).parents) if not f.name.startswith(PREFIX))
             raise InputError(
                 f"This needs about {size / 2**30:.3g} GB on the disk of '{shown}', which has {free / 2**30:.3g} GB "
                 "free. Free some space, or choose another place for the output or the scratch folder."
@@ -123,8 +124,8 @@ def open_job(
     if not os.path.isdir(parent):
         raise InputError(f"There is no scratch folder '{parent}'. Make it, or choose another.")
     require_disk((parent, scratch_bytes), output)
-    folder = os.path.abspath(tempfile.mkdtemp(prefix=".potfield-", dir=parent))
-    try:
+    with scratch_folder(parent, private=parent == tempfile.gettempdir()) as scratch:
+        folder = str(scratch)
         if budget.scheduler:
             files = [source.file.path for source in sources if os.path.exists(source.file.path)]
             workers: Workers = Cluster(budget.scheduler, [folder, *files])
@@ -138,5 +139,3 @@ def open_job(
             )
             progress.inform(f"Working out of core, within {budget.bytes / 2**20:.0f} MB.")
             yield Job(workers, folder, budget)
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)

@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..field import Array
 from ..large.budget import Budget
 from ..large.job import require_disk
+from ..scratch_folders import sweep
 
 HELD_PER_READING, HELD_PER_SAMPLE, SHELVED_PER_SAMPLE = 100, 400, 1400
 """Bytes. What is held stays in memory whatever the budget."""
@@ -38,6 +39,7 @@ class Shelf:
         folder = budget.scratch or (scratch if os.path.isdir(scratch) else tempfile.gettempdir())
         if not os.path.isdir(folder):
             raise InputError(f"There is no scratch folder '{folder}'. Make it, or choose another.")
+        sweep(folder)
         require_disk((folder, shelved))
         progress.inform(f"Working out of core, within {budget.bytes / memory.MEGABYTE:.0f} MB.")
         return cls(folder)

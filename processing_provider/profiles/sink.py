@@ -11,7 +11,6 @@ from qgis.core import (
     QgsFields,
     QgsGeometry,
     QgsPoint,
-    QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
 )
 
@@ -19,6 +18,8 @@ from ...algorithms import progress, threads
 from ...algorithms.field import Array
 from ...algorithms.formats.geopackage import Points
 from .. import compat, sinks
+from ..destinations import given_text
+from ..field_names import is_packaged, key_index, storable
 from ..run import Run
 from ..vectors import plain
 from .source import ProfileSource, without_garbage_collection
@@ -39,45 +40,52 @@ def write_profiles(run: Run, source: ProfileSource, results: dict[str, Array], n
     for title, values in (*numeric.items(), *results.items()):
         added = QgsProcessingUtils.combineFields(added, sinks.fields_of(**{title: float}))
         columns.append(np.where(np.isnan(values), None, values.astype(float)))  # type: ignore[call-overload]
-    combined = QgsProcessingUtils.combineFields(fields, added)
+    place = run.drafts.place(name)
+    keyed = is_packaged(place) and _brings_keys(source)
+    combined = storable(QgsProcessingUtils.combineFields(fields, added), place, keyed)
     with without_garbage_collection():
-        if _goes_in_bulk(run, source, name):
-            _write_in_bulk(run, source, combined, columns, name)
+        if is_packaged(place) and _goes_in_bulk(source, keyed):
+            _write_in_bulk(run, source, combined, columns, name, keyed)
         else:
             features = (_new_points if source.from_lines else _extended_points)(source, columns)
             kind = compat.POINT if source.from_lines else source.wkb_type
-            sinks.write_features(run, name, combined, features, survey.values.size, kind, source.crs)
+            sinks.write_features(run, name, combined, features, survey.values.size, kind, source.crs, keyed)
     return str(combined[combined.count() - len(results)].name())
 
 
 def destination_text(run: Run, name: str) -> str:
-    """An output's path or URI, as it was given."""
-    value = run.parameters.get(name)
-    return str(value.sink.staticValue() if isinstance(value, QgsProcessingOutputLayerDefinition) else value)
+    """An output's file, or else its URI as it was given."""
+    is_sink = run.algorithm.parameterDefinition(name).type() == "sink"
+    return (run.drafts.place(name).path if is_sink else "") or given_text(run.parameters.get(name), run.context)
 
 
-def _goes_in_bulk(run: Run, source: ProfileSource, name: str) -> bool:
-    """Plain points with numbers and text, bound for a GeoPackage, which is then filled several times as fast."""
-    packaged = destination_text(run, name).lower().endswith(".gpkg")
+def _brings_keys(source: ProfileSource) -> bool:
+    """Whether the input's fid can be the output's key, with no value and no row's place changed."""
+    index = key_index(source.fields)
+    if index < 0 or source.from_lines or not compat.is_integer(source.fields[index]):
+        return False
+    keys = [feature[index] for feature in source.features]
+    return set(map(type, keys)) == {int} and bool((np.diff([0, *keys]) > 0).all())
+
+
+def _goes_in_bulk(source: ProfileSource, keyed: bool) -> bool:
+    """Plain points with numbers and text, with which a GeoPackage is filled several times as fast."""
     text = compat.new_field("", str).type()
     simple = all(field.isNumeric() or field.type() == text for field in (*source.fields, source.label_field))
-    key_is_first = source.fields.lookupField("fid") <= 0
-    return packaged and source.wkb_type == compat.POINT and simple and key_is_first
+    return source.wkb_type == compat.POINT and simple and (not keyed or key_index(source.fields) == 0)
 
 
-def _write_in_bulk(run: Run, source: ProfileSource, fields: QgsFields, columns: list[Array], name: str) -> None:
-    """The input's key is left out, since the GeoPackage numbers its features anew."""
-    skipped = int(fields.lookupField("fid") == 0 and compat.is_integer(fields[0]))
-    kept, places = QgsFields(fields), np.c_[source.survey.x, source.survey.y]
-    if skipped:
-        kept.remove(0)
+def _write_in_bulk(
+    run: Run, source: ProfileSource, fields: QgsFields, columns: list[Array], name: str, keyed: bool
+) -> None:
+    places = np.c_[source.survey.x, source.survey.y]
 
     def batches() -> Iterator[Points]:
         for rows in progress.steps(threads.blocks(len(places), 1, sinks.BATCH)):
-            own = list(zip(*map(QgsFeature.attributes, source.features[rows])))[skipped:]
+            own = zip(*map(QgsFeature.attributes, source.features[rows]))
             yield places[rows], [*map(_with_none_for_null, own), *(column[rows].tolist() for column in columns)]
 
-    sinks.write_points(run, name, kept, batches(), source.crs)
+    sinks.write_points(run, name, fields, batches(), source.crs, keyed)
 
 
 def _with_none_for_null(values: Sequence[Any]) -> Sequence[Any]:
