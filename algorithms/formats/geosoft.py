@@ -58,7 +58,8 @@ class _Source:
         if sign == COLOUR:
             raise InputError(f"'{path}' is a colour grid, which holds no field values. Use the grid it was made from.")
         self._require((element & ~COMPRESSED, sign) in TYPES and order in (1, -1), "its type or ordering is unknown")
-        sound = np.isfinite(numbers).all() and min(self._length, self._count, along, between) > 0 and multiplier
+        sound = np.isfinite(numbers).all() and min(self._length, self._count, along, between) > 0
+        sound = sound and 1e-30 < abs(multiplier) < 1e30 and abs(base) < 1e30
         self._require(sound, "its size, spacing or scale is impossible")
         code, dummy = TYPES[element & ~COMPRESSED, sign]
         self._dtype, self._by_rows = np.dtype(code), order == 1

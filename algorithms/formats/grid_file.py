@@ -52,6 +52,7 @@ class GridReader:
         self._file, self._source = file, source
         self._band = _usable_band(file, source)
         self._warned = False
+        _require_sound_position(file, source.georeference)
         self.files = source.files
         self.georeference = replace(source.georeference, crs=file.crs or source.georeference.crs)
         # Single precision holds every value of a 16-bit band, unless a large offset pushes them out.
@@ -79,7 +80,9 @@ class GridReader:
         try:
             blocks = threads.blocks(len(values), values.shape[1], READ_CELLS)
             for block in blocks if quiet else progress.steps(blocks):
-                self._read_into(values[block], (slice(rows.start + block.start, rows.start + block.stop), columns))
+                strip = slice(rows.start + block.start, rows.start + block.stop)
+                with np.errstate(invalid="ignore", over="ignore"):  # a damaged file holds any bits
+                    self._read_into(values[block], (strip, columns))
         except OSError as error:
             raise InputError(f"'{self._file.path}' is damaged or cut short ({error}). Get a fresh copy.") from error
         return values
@@ -111,6 +114,12 @@ class GridReader:
             self._warned = True
             progress.warn(f"Cells of exactly {dummy:g} are taken as nodata, although the file does not declare it.")
         values[found] = np.nan
+
+
+def _require_sound_position(file: GridFile, place: Georeference) -> None:
+    _, a, b, _, c, d = place.transform
+    if not all(abs(term) < 1e15 for term in place.transform) or abs(a * d - b * c) < 1e-30:
+        raise InputError(f"'{file.path}' gives an impossible position or cell size. Mend it, or get a fresh copy.")
 
 
 def _usable_band(file: GridFile, source: Source) -> Band:

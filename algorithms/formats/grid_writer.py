@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import errno
 import os
+import shutil
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,7 +15,8 @@ from .. import progress, threads
 from ..errors import InputError
 from ..field import Array
 from ..grid import Grid
-from .raster import Georeference, backend, backends
+from .exports import write_ers, write_surfer
+from .raster import Backend, Georeference, backend, backends
 from .staging import staged
 
 PREFERRED_DRIVERS = {"": "GTiff", "tif": "GTiff", "tiff": "GTiff", "grd": "GS7BG", "nc": "netCDF", "img": "HFA"}
@@ -79,13 +82,37 @@ def strip_writer(
 
             yield write
         if not direct:
-            library.translate(geotiff, path, driver)
+            _convert(library, geotiff, path, driver, names)
             if os.path.exists(geotiff):
                 os.remove(geotiff)
         _verify(path, place, len(names))
     except OSError as error:
-        cure = "Free some disk space" if direct else "Use .tif, or free some disk space"
+        full = direct or _is_disk_full(path, error, place.shape[0] * place.shape[1] * len(names) * 8)
+        cure = "Free some disk space" if full else "The format or this version of GDAL does not allow it. Use .tif"
         raise InputError(f"'{Path(path).name}' could not be written ({error}). {cure}.") from error
+
+
+def _convert(library: Backend, geotiff: str, path: str, driver: str, names: tuple[str, ...]) -> None:
+    on_disk = os.path.exists(geotiff)
+    if driver == "GS7BG" and on_disk:
+        with library.open_source(geotiff) as source:
+            write_surfer(source, path)
+        return
+    try:
+        library.translate(geotiff, path, driver)
+    except OSError:
+        if driver != "ERS" or not on_disk:
+            raise
+        with library.open_source(geotiff) as source:
+            write_ers(source, path, names)
+
+
+def _is_disk_full(path: str, error: OSError, size: int) -> bool:
+    if error.errno in (errno.ENOSPC, errno.EFBIG) or any(
+        word in str(error) for word in ("space", "quota", "too large")
+    ):
+        return True
+    return Path(path).parent.is_dir() and shutil.disk_usage(Path(path).parent).free < size
 
 
 def _layout(tiled: bool) -> dict[str, str]:

@@ -158,7 +158,10 @@ def _require_written(path: str, witnesses: list[tuple[int, int, Array]]) -> None
 
 def translate(source: str, path: str, driver: str) -> None:
     with _failures():
-        rasterio.shutil.copy(source, path, driver=driver)
+        try:
+            rasterio.shutil.copy(source, path, driver=driver)
+        except SystemError as error:
+            raise OSError("GDAL gave no reason") from error
 
 
 def driver_for(extension: str) -> str | None:

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import gzip
 import html
 import os
 import re
+import zipfile
+import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 
 from ..errors import InputError
+from .grid_archives import IN_ZIP
 
 OFFLINE = {"CPL_VSIL_CURL_ALLOWED_FILENAME": "none", "GDAL_HTTP_PROXY": "offline://", "GDAL_HTTPS_PROXY": "offline://"}
 """For whatever is not inspected here: with these options GDAL's requests fail before they connect."""
-HEAD_BYTES, LARGEST = 4096, 2**26
+HEAD_BYTES, LARGEST, MOST_FILES = 4096, 2**25, 20_000
 REMOTE = re.compile(
     r"(?:https?|ftps?|s3|gs|az|oss|hdfs)://|/vsi(?:curl|s3|gs|az|adls|oss|swift|hdfs|webhdfs)(?:_streaming)?[/?]"
     r"|^\s*(?:PG|WMS|WMTS|WCS|IIP|AGS|EEDAI?|DAAS|NGW|PLMosaic|PLScenes|OGCAPI|STACIT|STACTA|GeoR(?:aster)?):",
@@ -39,28 +44,42 @@ def is_remote(path: str) -> bool:
 
 
 def require_local(path: str) -> None:
-    waiting, seen = [path], set()
-    while waiting:
+    waiting, seen = [_unwrapped(path)], set()
+    while waiting and len(seen) < MOST_FILES:
         name = waiting.pop()
         if name in seen:
             continue
         seen.add(name)
-        for file in (name + suffix for suffix in SIDECARS):
-            waiting += _named_in(file) if os.path.isfile(file) else []
+        for suffix in SIDECARS:
+            waiting += _named_in(name + suffix)
+
+
+def _unwrapped(name: str) -> str:
+    return wrapped[1] if (wrapped := WRAPPED.match(name)) else name
+
+
+def _start_of(file: str, size: int) -> str:
+    """Empty if there is no such file on the disk or in an archive."""
+    with suppress(OSError, ValueError, LookupError, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error):
+        if inside := IN_ZIP.fullmatch(file):
+            with zipfile.ZipFile(inside[1]) as archive, archive.open(inside[2] or archive.namelist()[0]) as member:
+                return member.read(size).decode("utf-8", "replace")
+        if os.path.isfile(plain := file.removeprefix("/vsigzip/")):
+            with open(file, "rb") if plain == file else gzip.open(plain) as opened:
+                return opened.read(size).decode("utf-8", "replace")
+    return ""
 
 
 def _named_in(file: str) -> Iterator[str]:
-    with open(file, "rb") as opened:
-        text = opened.read(HEAD_BYTES).decode("utf-8", "replace")
-        if text.lstrip("\ufeff \t\r\n").startswith(("<", "{")) and SERVICE.search(text):
-            raise InputError(
-                f"'{file}' describes a map service or a catalogue, and opening a file makes no connection. "
-                "Download the grid itself."
-            )
-        if not DESCRIPTION.search(text) and not file.endswith(".aux.xml"):
-            return
-        opened.seek(0)
-        text = opened.read(LARGEST).decode("utf-8", "replace")
+    text = _start_of(file, HEAD_BYTES)
+    if text.lstrip("\ufeff \t\r\n").startswith(("<", "{")) and SERVICE.search(text):
+        raise InputError(
+            f"'{file}' describes a map service or a catalogue, and opening a file makes no connection. "
+            "Download the grid itself."
+        )
+    if not DESCRIPTION.search(text) and not file.endswith(".aux.xml"):
+        return
+    text = _start_of(file, LARGEST) if len(text) > HEAD_BYTES // 4 else text
     for name in {html.unescape("".join(found)).strip() for found in NAMES.findall(text)}:
         is_wkt = re.match(r"[A-Z_]+\[", name)
         if REMOTE.search(name) and not is_wkt and not re.match(r"https?://(www\.)?opengis\.net/def/crs", name):
@@ -68,7 +87,7 @@ def _named_in(file: str) -> Iterator[str]:
                 f"'{file}' refers to '{name[:200]}', and opening a file makes no connection. "
                 "Download that and refer to the copy, or give the address itself as the grid."
             )
-        inner = wrapped[1] if (wrapped := WRAPPED.match(name)) else name
-        for candidate in (inner, os.path.join(os.path.dirname(file), inner)):
-            if os.path.isfile(candidate):
-                yield os.path.normpath(candidate)
+        if not is_wkt:
+            beside = os.path.join(os.path.dirname(file), _unwrapped(name))
+            yield _unwrapped(name)
+            yield beside if beside.startswith("/vsi") else os.path.realpath(beside.replace("\0", ""))

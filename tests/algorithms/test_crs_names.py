@@ -1,11 +1,11 @@
-import pytest
-from osgeo import osr
+import re
 
+import pytest
 from potfield.algorithms.formats.crs_names import defined_crs, stated_crs, stated_datum
 
 
 def code(wkt):
-    return int(osr.SpatialReference(wkt).GetAuthorityCode(None)) if wkt else None
+    return int(re.search(r'"EPSG","(\d+)"\]\]$', wkt)[1]) if wkt else None
 
 
 STATED = {
@@ -53,15 +53,15 @@ def test_a_stated_crs_is_found_and_none_is_guessed(text):
 
 
 def test_wkt_and_proj_strings_are_found_among_comments():
-    pretty = osr.SpatialReference(defined_crs("EPSG:20253")).ExportToPrettyWkt()
+    pretty = defined_crs("EPSG:20253").replace("],", "],\n    ")
     assert code(stated_crs("# Survey\n# " + pretty.replace("\n", "\n# ") + "\n# X Y")) == 20253
-    found = osr.SpatialReference(stated_crs("/ proj: +proj=utm +zone=53 +south +datum=WGS84 +units=m\n/ X Y"))
-    assert found.GetUTMZone() == -53
+    found = stated_crs("/ proj: +proj=utm +zone=53 +south +datum=WGS84 +units=m\n/ X Y")
+    assert '"central_meridian",135' in found and '"false_northing",10000000' in found
 
 
 def test_a_zone_that_epsg_lacks_keeps_its_datum():
-    found = osr.SpatialReference(stated_crs("ED50 UTM zone 10N"))
-    assert (found.GetUTMZone(), found.GetAuthorityCode("GEOGCS")) == (10, "4230")
+    found = stated_crs("ED50 UTM zone 10N")
+    assert '"central_meridian",-123' in found and '"4230"' in found
 
 
 def test_a_datum_alone():

@@ -3,6 +3,7 @@
 import sys
 from pathlib import Path
 
+import grid_samples as samples
 import numpy as np
 import pytest
 from fields import masses, mesh, misfit, noisy
@@ -151,3 +152,27 @@ def test_a_format_that_would_lose_the_values_is_refused(tmp_path):
     with pytest.raises(QgsProcessingException, match=r"Use \.tif"):
         run("derivative", INPUT=write_raster(tmp_path / "in.tif", VALUES), OUTPUT=tmp_path / "out.png")
     assert [file.name for file in tmp_path.iterdir()] == ["in.tif"]
+
+
+DELIVERED = {
+    "GXF": lambda p: samples.write(p / "a.gxf", samples.gxf(sense=-2, TRANSFORM="1 0")),
+    "ERS": lambda p: samples.ers(p / "a.ers"),
+    "netCDF": lambda p: samples.netcdf(p / "a.nc", {"x": samples.X[0], "y": samples.Y[:, 0]}, {"z": samples.VALUES.T}),
+    "text": lambda p: samples.write(
+        p / "a.xyz", samples.table("X Y DEM TMI", samples.X, samples.Y, samples.X, samples.VALUES)
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", DELIVERED)
+def test_a_layer_is_read_as_its_file_is_imported(tmp_path, kind):
+    path = str(DELIVERED[kind](tmp_path))
+    run("importgrid", INPUT=path, OUTPUT=tmp_path / "imported.tif")
+    samples.check(tmp_path / "imported.tif")
+    run("upwardcontinue", INPUT=QgsRasterLayer(path), DISTANCE=10, OUTPUT=tmp_path / "plane.tif")
+    samples.check(tmp_path / "plane.tif")  # a plane is its own continuation
+
+
+def test_the_value_column_is_a_parameter(tmp_path):
+    run("importgrid", INPUT=str(DELIVERED["text"](tmp_path)), VALUE_FIELD="dem", OUTPUT=tmp_path / "dem.tif")
+    samples.check(tmp_path / "dem.tif", samples.X)
