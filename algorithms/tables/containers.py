@@ -35,7 +35,7 @@ def container_layout(path: str, encoding: str) -> Layout | None:
         magic = opened.read(4)
     if magic == geosoft_database.MAGIC:
         return database_layout(file)
-    if magic in netcdf_files.CLASSIC + netcdf_files.LATER:
+    if magic in netcdf_files.MAGICS:
         return netcdf_layout(file)
     if magic == ZIP:
         return _workbook(file)

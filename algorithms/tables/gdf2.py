@@ -131,14 +131,11 @@ class _Survey:
 
     def records(self, cut_short: Callable[[int], None]) -> Iterator[Record]:
         carried, alone = [""] * len(self.fields), len(self._cutters) == 1
-        titles = [name.lower() for name in _names(self._untagged)]
         for number, line in text_lines(self._data, self._encoding):
             if self.is_note(line):
                 continue
             cutter, cells = (self._untagged, self._untagged.cells(line)) if alone else self._typed(line)
-            if line.lstrip()[:1].isalpha() and line.lower().replace(",", " ").split() == titles:
-                continue
-            if len(cells) < len(cutter.fields) or not any(cells):
+            if len(cells) < len(cutter.fields) or not any(cells) or cutter.is_prose(cells):
                 cut_short(number)
             elif len(cells) > len(cutter.fields):
                 raise InputError(

@@ -61,6 +61,12 @@ class Cutter:
         wrong = [i for i in self._numeric if not (marks_of(cells[i]) or is_null(cells[i]))]
         return 0 not in wrong and 2 * len(wrong) < max(len(self._numeric), 1)
 
+    def is_prose(self, cells: list[str]) -> bool:
+        """Such as a title or a row of names: words where numbers belong, and no number."""
+        if any(marks_of(cells[i]) for i in self._numeric):
+            return False
+        return not all(is_null(cells[i]) for i in self._numeric) or (len(self._numeric) > 1 and not any(cells[1:]))
+
     def _body(self, line: str, tagged: bool) -> str:
         if self._starred and line.rstrip().endswith("*"):
             line = line.rstrip()[:-1]
@@ -92,7 +98,9 @@ class Cutter:
         cells = body.split()
         delimiter = next((each for each in DELIMITERS if body.count(each) >= max(count - 1, 1)), None)
         if delimiter and (len(cells) != count or cells[0].endswith(delimiter)):
-            cells = [cell.strip().strip('"') for cell in body.split(delimiter)]
+            cells = [cell.strip() for cell in body.split(delimiter)]
+        if '"' in body:
+            cells = [cell.strip('"') for cell in cells]
         while len(cells) > count and cells[-1] in ("", "*"):
             cells.pop()
         return cells

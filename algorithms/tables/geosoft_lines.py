@@ -82,6 +82,8 @@ class _Reader:
                 for columns in self._line(database, line):
                     yield range(done + 1, done + len(columns[0]) + 1), columns
                     done += len(columns[0])
+        if not done:
+            raise InputError(f"The channels of '{self._path.name}' are empty. Choose a database that holds readings.")
 
     def _line(self, database: Database, line: Any) -> Iterator[list[list[str]]]:
         every = [database.series(line, channel) for channel in database.channels]

@@ -16,7 +16,8 @@ from ..errors import InputError
 from ..field import Array
 from .reading import damaged_if_failing
 
-CLASSIC, LATER = (b"CDF\x01", b"CDF\x02"), (b"CDF\x05", b"\x89HDF")
+CDF5, HDF5 = b"CDF\x05", b"\x89HDF"
+MAGICS = (b"CDF\x01", b"CDF\x02", CDF5, HDF5)
 LONGEST_ATTRIBUTE = 2**24
 
 
@@ -46,7 +47,10 @@ Variables = dict[str, Variable]
 def opened(path: Path) -> AbstractContextManager[Variables]:
     """The netCDF library reads zeros past the end of a classic file that is cut short, where scipy fails."""
     with open(path, "rb") as file:
-        return _with_scipy(path) if file.read(4) in CLASSIC else _with_gdal(path)
+        magic = file.read(4)
+    if magic == CDF5:
+        raise InputError(f"'{path.name}' is netCDF in the CDF-5 form, which is not read. Convert it: 'nccopy -k nc4'.")
+    return _with_gdal(path) if magic == HDF5 else _with_scipy(path)
 
 
 def _decoded(text: bytes) -> str:

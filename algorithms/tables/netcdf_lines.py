@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -77,8 +78,15 @@ def _crs(variables: Variables) -> str:
         for attribute in CRS_ATTRIBUTES if name in variables else ():
             text = variables[name].text(attribute) or "".join(f"{n:g}" for n in variables[name].numbers(attribute)[:1])
             if text and (crs := stated_crs(f"EPSG:{text}" if text.isdigit() else text)):
-                return crs
+                return _registered(crs)
     return ""
+
+
+def _registered(crs: str) -> str:
+    """Geoscience Australia's WKT has a name of its own and no code, so only its datum tells which CRS it is."""
+    usual = re.fullmatch(r'GEOGCS\[.*?DATUM\["([^"]*)".*PRIMEM\["Greenwich".*UNIT\["degree".*', crs, re.IGNORECASE)
+    named = stated_crs(usual[1]) if usual else ""
+    return named if named.startswith("GEOGCS") else crs
 
 
 def _point_dimension(variables: Variables, path: Path) -> tuple[str, int]:

@@ -29,6 +29,12 @@ def test_a_trailing_star_is_no_value(tmp_path, records, end):
     assert columns == EXPECTED and not log.warnings
 
 
+def test_a_spreadsheets_titles_and_quotes_do_not_make_text_of_the_numbers(tmp_path):
+    quoted = ['"' + row.replace("\t", '"\t"') + '"' for row in TABS]
+    columns, log, _ = read(gdf2(tmp_path, f"DEFN 1 ST=RECD,RT=;{PLACE}", ["Survey\t\t", "X Y MAG", *quoted]))
+    assert columns == EXPECTED and "line 1, 2" in log.warnings[0]
+
+
 def test_a_star_for_the_last_value_is_null(tmp_path):
     records = [row.rpartition("\t")[0] + "\t*" for row in TABS]
     assert read(gdf2(tmp_path, f"DEFN 1 ST=RECD,RT=;{PLACE}", records))[0] == {**EXPECTED, "MAG": [None] * 4}

@@ -74,6 +74,12 @@ def test_other_ways_to_number_lines(write, variables, lines):
     assert columns["line"] == lines and len(columns) == 3
 
 
+def test_a_crs_without_a_code_is_known_by_its_datum(write):
+    datum = 'DATUM["GDA94",SPHEROID["GRS80",6378137,298.257222101]]'
+    wkt = f'GEOGCS["GEOCENTRIC DATUM of AUSTRALIA",{datum},PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]'
+    assert '"4283"' in read(write(**PLACE, crs=((), 0, {"spatial_ref": wkt})))[2].crs
+
+
 def test_points_along_an_unlimited_dimension(tmp_path):
     assert read(classic_netcdf(tmp_path / "a.nc", "point", **PLACE))[0]["latitude"] == PLACE["latitude"][1]
 
