@@ -55,7 +55,7 @@ def mgd77t(heading=True):
 
 
 def mgd77(header=True):
-    cards = "\n".join(f"{'4CRUISE1  MGD77' if n == 1 else '':78}{n:02}" for n in range(1, 25))
+    cards = "\n".join(f"{'4CRUISE1 MGD77' if n == 1 else '':78}{n:02}" for n in range(1, 25))
     form = "5CRUISE1 +002024050609{:05}{:+08.0f}{:+09.0f}1045250033828639{:06.0f}999999-001259+9999+99999"
     form += "9791234+99999-0121999999999999"
     scaled = ([1e5 * value for value in values] for values in (LAT, LON))

@@ -101,7 +101,7 @@ def mgd77t_layout(path: str, encoding: str, head: list[str]) -> Layout | None:
 
 def mgd77_layout(path: str, encoding: str, head: list[str]) -> Layout | None:
     """24 header records, which may be in another file, then records of 120 characters."""
-    headed = bool(head) and bool(re.match(r"[14].{8}MGD77", head[0]))
+    headed = bool(head) and bool(re.match(r"[14].{7,9}MGD77", head[0]))
     has_records = any(map(FIXED_RECORD.match, head if headed else head[:1]))
     if headed and not has_records:
         raise InputError(

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
+
+from .records import MOST_COLUMNS
 
 DATUM = (
     r"(?:[mg]ga|amg|utm|gda|agd|nad|wgs|etrs|gps|uav|map|grid|proj|pos|point|nztm|bng|itrf|dd|deg|dec|coord)[a-z]*\d*"
@@ -26,7 +28,7 @@ LONGEST = 80
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[\W_]+", "_", re.sub(r"[(\[].*", "", name[:LONGEST]).lower()).strip("_")
+    return re.sub(r"[\W_]+", "_", re.sub(r"[(\[（［].*", "", name[:LONGEST]).lower()).strip("_")
 
 
 @cache
@@ -41,12 +43,16 @@ def _patterns(role: str) -> list[re.Pattern[str]]:
     return [re.compile(pattern) for pattern in patterns]
 
 
+@lru_cache(maxsize=2**14)
+def _rank(name: str, role: str) -> int | None:
+    plain = _plain(name)
+    return next((rank for rank, pattern in enumerate(_patterns(role)) if pattern.fullmatch(plain)), None)
+
+
 def ranked(names: Sequence[str], role: str) -> list[tuple[int, int]]:
     """The rank and the index of each column that fits a role, the best first."""
-    found = []
-    for index, name in enumerate(map(_plain, names)):
-        found += [(rank, index) for rank, pattern in enumerate(_patterns(role)) if pattern.fullmatch(name)][:1]
-    return sorted(found)
+    ranks = (_rank(name[:LONGEST], role) for name in names[: MOST_COLUMNS + 10])
+    return sorted((rank, index) for index, rank in enumerate(ranks) if rank is not None)
 
 
 def candidates(names: Sequence[str], role: str) -> list[int]:
@@ -80,11 +86,11 @@ def has_coordinates(names: Sequence[str]) -> bool:
 def distinct(names: Sequence[str]) -> list[str]:
     """With none empty, and none the same as another in any letter case."""
     taken: dict[str, str] = {}
+    copies: dict[str, int] = {}
     for place, name in enumerate(names, 1):
         base = name = " ".join(name.split()) or f"column_{place}"
-        copy = 1
         while name.lower() in taken:
-            copy += 1
-            name = f"{base}_{copy}"
+            copies[base] = copies.get(base, 1) + 1
+            name = f"{base}_{copies[base]}"
         taken[name.lower()] = name
     return list(taken.values())

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -32,6 +31,8 @@ class Coordinates:
     """The length of their unit, if the file gives one."""
     origin_is_real: bool = True
     """Whether 0, 0 is a place in the survey, rather than a record without a fix."""
+    hemispheres: tuple[int, ...] = ()
+    """The columns of E or W and of N or S, where the degrees have no sign."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,9 @@ def choose(columns: Sequence[Column], x: int | None, y: int | None, degrees: boo
     _require_numbers(columns[best.place.x], columns[best.place.y])
     tied = any((faults(other), other.rank) == (faults(best), best.rank) for other in others)
     _tell(columns, best, others, tied)
-    return replace(best.place, origin_is_real=_origin_is_real(columns, best.place))
+    return replace(
+        best.place, origin_is_real=_origin_is_real(columns, best.place), hemispheres=_hemispheres(columns, best.place)
+    )
 
 
 def _named_pairs(columns: Sequence[Column], x: int | None, y: int | None) -> Iterator[tuple[int, int, int]]:
@@ -91,8 +94,18 @@ def _named_pairs(columns: Sequence[Column], x: int | None, y: int | None) -> Ite
 
 def _may_be_position(column: Column) -> bool:
     """Not a tilt or a field component, nor the letters of a hemisphere."""
-    letters = column.kind is str and re.fullmatch("[NSEW]", column.examples.get("text", (0, ""))[1])
-    return not letters and not is_other_quantity(column.unit)
+    return not _holds_letters(column, "NSEW") and not is_other_quantity(column.unit)
+
+
+def _holds_letters(column: Column, letters: str) -> bool:
+    return column.examples.get("text", (0, ""))[1] in list(letters)
+
+
+def _hemispheres(columns: Sequence[Column], place: Coordinates) -> tuple[int, ...]:
+    """As GPS receivers write them: each letter follows its number."""
+    after = place.x + 1, place.y + 1
+    lettered = all(i < len(columns) and _holds_letters(columns[i], each) for i, each in zip(after, ("EW", "NS")))
+    return after if place.geographic and lettered else ()
 
 
 def _judged(columns: Sequence[Column], x: int, y: int, rank: int, may_swap: bool) -> _Pair:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 LENGTHS = {
     r"m|met(?:er|re)s?": 1.0,
@@ -22,6 +23,7 @@ def _plain(unit: str) -> str:
 
 def unit_in(name: str) -> str:
     """From a name such as 'Easting (m)' or 'x_km'."""
+    name = unicodedata.normalize("NFKC", name)
     if bracketed := re.search(r"[(\[]([^()\[\]]*)[)\]]\s*$", name):
         return bracketed[1].strip()
     last = re.split(r"[\s_]", name)[1:][-1:]

@@ -62,7 +62,7 @@ class ImportLines(Algorithm):
 
     def _import(self, run: Run, path: str) -> None:
         from ...algorithms.tables.table import Table
-        from .line_placing import keep_without_crs, placing, points
+        from .line_placing import keep_without_crs, placing, points, stored_crs
 
         mark = MARKS[run.choice("DECIMAL", list(MARKS))]
         with progress.stage(0.05, 0.25):
@@ -72,7 +72,8 @@ class ImportLines(Algorithm):
         # A whole number called fid would be taken for a GeoPackage's key, and renumbered.
         kinds = {c.name: float if c.kind is int and c.name.lower() == "fid" else c.kind for c in table.columns}
         with progress.stage(0.25, 1.0):
-            sinks.write_points(run, "OUTPUT", sinks.fields_of(**kinds), points(run, table, placed), placed.crs)
+            crs = stored_crs(run, "OUTPUT", placed.crs)
+            sinks.write_points(run, "OUTPUT", sinks.fields_of(**kinds), points(run, table, placed), crs)
         if not placed.crs.isValid():
             keep_without_crs(run, "OUTPUT")
         run.inform(f"{table.count:,} records of {len(kinds)} columns.")

@@ -16,10 +16,12 @@ from ...algorithms.formats.raster import backend
 from ...algorithms.formats.sidecars import survey_crs
 from ...algorithms.tables.records import Mentions
 from ...algorithms.tables.table import Coordinates, Table
+from ..field_names import is_packaged
 from ..run import Run
 from ..vectors import reprojected
 
 Crs = QgsCoordinateReferenceSystem
+UNDEFINED_PLANE = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,8 @@ def points(run: Run, table: Table, placed: Placing) -> Iterator[Points]:
             yield np.full((len(lines), 2), np.nan), columns
             continue
         x, y = (np.array(columns[index], float) for index in (place.x, place.y))
+        for degrees, index in zip((x, y), place.hemispheres):
+            np.copyto(degrees, -np.abs(degrees), where=[letter in ("S", "W") for letter in columns[index]])
         unfixed = (x == 0) & (y == 0) & (not place.origin_is_real)
         x[unfixed | np.isin(x, DUMMIES) & np.isin(y, DUMMIES) | np.isnan(y)] = np.nan
         if placed.own.isGeographic():
@@ -112,6 +116,14 @@ def _require_degrees(lines: tuple[int, ...], x: Array, y: Array) -> None:
             f"Line {lines[wild[0]]} is at {x[wild[0]]:g}, {y[wild[0]]:g}, which are not degrees. "
             "Give the file's projected CRS, or other X and Y columns."
         )
+
+
+def stored_crs(run: Run, name: str, crs: Crs) -> Crs:
+    """A GeoPackage has an undefined CRS in degrees and one in metres, and GDAL would choose the first."""
+    place = run.drafts.place(name)
+    if not crs.isValid() and place.path.lower().endswith((".geojson", ".json", ".kml", ".gpx")):
+        run.warn("This format takes positions without a CRS for degrees. Give the CRS, or save to a GeoPackage.")
+    return Crs.fromWkt(UNDEFINED_PLANE) if not crs.isValid() and is_packaged(place) and not place.append else crs
 
 
 def keep_without_crs(run: Run, name: str) -> None:

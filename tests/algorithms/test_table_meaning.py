@@ -7,6 +7,7 @@ from potfield.algorithms.formats import text as text_files
 from potfield.algorithms.tables import table as tables
 
 TILT, LOCAL = [0.5, -2.5, 3.1], [0, 25, 50]
+DUMMIES = "-9999.99 -9999 -99999 1e32 -1.0E+32 99999.9 999999 -999.9 -9999.9902 -1e10 -32767"
 
 
 def csv(**columns):
@@ -16,21 +17,21 @@ def csv(**columns):
 @pytest.mark.parametrize(
     ("columns", "chosen", "geographic"),
     [
-        (dict(EAST=LON, NORTH=LAT, MGA_E=EAST, MGA_N=NORTH), ("MGA_E", "MGA_N"), False),
-        (dict(EAST=LON, NORTH=LAT), ("EAST", "NORTH"), True),
-        (dict(X=LAT, Y=LON), ("Y", "X"), True),
-        (dict(Lon=LAT, Lat=LON), ("Lat", "Lon"), True),
-        (dict(Lon=EAST, Lat=NORTH), ("Lon", "Lat"), False),
-        (dict(X=TILT, Y=TILT, LatGPS=LAT, LonGPS=LON), ("LonGPS", "LatGPS"), True),
-        (dict(X=[25e3, 26e3, 24e3], Y=[2e3, 1e3, 3e3], Lat=LAT, Lon=LON), ("Lon", "Lat"), True),
-        (dict(X=LOCAL, Y=LOCAL, Easting=EAST, Northing=NORTH), ("Easting", "Northing"), False),
-        (dict(X=["*"] * 3, Y=["*"] * 3, Lat=LAT, Lon=LON), ("Lon", "Lat"), True),
-        (dict(Lat=LAT, N=["S"] * 3, Lon=LON, E=["E"] * 3), ("Lon", "Lat"), True),
-        (dict(N_AMG=NORTH, E_MGA=EAST, E_AMG=EAST, N_MGA=NORTH), ("E_MGA", "N_MGA"), False),
+        ({"EAST": LON, "NORTH": LAT, "MGA_E": EAST, "MGA_N": NORTH}, ("MGA_E", "MGA_N"), False),
+        ({"EAST": LON, "NORTH": LAT}, ("EAST", "NORTH"), True),
+        ({"X": LAT, "Y": LON}, ("Y", "X"), True),
+        ({"Lon": LAT, "Lat": LON}, ("Lat", "Lon"), True),
+        ({"Lon": EAST, "Lat": NORTH}, ("Lon", "Lat"), False),
+        ({"X": TILT, "Y": TILT, "LatGPS": LAT, "LonGPS": LON}, ("LonGPS", "LatGPS"), True),
+        ({"X": [25e3, 26e3, 24e3], "Y": [2e3, 1e3, 3e3], "Lat": LAT, "Lon": LON}, ("Lon", "Lat"), True),
+        ({"X": LOCAL, "Y": LOCAL, "Easting": EAST, "Northing": NORTH}, ("Easting", "Northing"), False),
+        ({"X": ["*"] * 3, "Y": ["*"] * 3, "Lat": LAT, "Lon": LON}, ("Lon", "Lat"), True),
+        ({"Lat": LAT, "N": ["S"] * 3, "Lon": LON, "E": ["E"] * 3}, ("Lon", "Lat"), True),
+        ({"N_AMG": NORTH, "E_MGA": EAST, "E_AMG": EAST, "N_MGA": NORTH}, ("E_MGA", "N_MGA"), False),
         ({"X [nT]": EAST, "Y [nT]": NORTH, "E (m)": LOCAL, "N (m)": LOCAL}, ("E (m)", "N (m)"), False),
         ({"X (deg)": [10, 20, 30], "Y (deg)": [5, 6, 7]}, ("X (deg)", "Y (deg)"), True),
-        (dict(X=LOCAL, Y=LOCAL), ("X", "Y"), False),
-        (dict(X=[100.1234, 105.2345, 110.3456], Y=[50.1234, 51.2345, 52.3456]), ("X", "Y"), False),
+        ({"X": LOCAL, "Y": LOCAL}, ("X", "Y"), False),
+        ({"X": [100.1234, 105.2345, 110.3456], "Y": [50.1234, 51.2345, 52.3456]}, ("X", "Y"), False),
     ],
 )
 def test_positions_are_judged_by_values_and_units(columns, chosen, geographic):
@@ -48,10 +49,7 @@ def test_units_are_found_in_the_header_or_below_it(header):
     assert read(text(header, "{} {} {}", LOCAL, LOCAL, MAG)).place.metres == 1000
 
 
-@pytest.mark.parametrize(
-    "dummy",
-    ["-9999.99", "-9999", "-99999", "1e32", "-1.0E+32", "99999.9", "999999", "-999.9", "-9999.9902", "-1e10", "-32767"],
-)
+@pytest.mark.parametrize("dummy", DUMMIES.split())
 @pytest.mark.parametrize("readings", [[12.5, -240.25, -987.6, -35.5], [57000.5, 57010.5, 56000.25, 57002.0]])
 def test_undeclared_dummies_become_null_and_are_logged(dummy, readings):
     found = read(csv(X=range(6), Y=range(6), MAG=[dummy, *readings[:2], dummy, *readings[2:]]))

@@ -47,6 +47,18 @@ def test_a_gsm19_writes_latitude_first(lon):
     assert found.columns["nT"] == MAG and found.columns["line"] == [100] * 3
 
 
+@pytest.mark.parametrize(("delimiter", "mark"), [(",", "."), (", ", "."), (";", ","), ("\t", ",")])
+def test_a_gsm19_dump_that_was_trimmed_and_saved_from_a_spreadsheet(delimiter, mark):
+    lon = [15.8653717, 15.865384, 15.8653912]
+    rows = [delimiter.join(line.lstrip("/").replace(".", mark).split()) for line in gsm19(y=lon).splitlines()[2:]]
+    assert positions(read("\n".join(rows))) == [lon, LAT]
+
+
+def test_a_gsm19_survey_without_gps_is_not_placed_among_those_with_it():
+    found = read(gsm19() + "/X Y nT sq cor-nT time\n10 20 57000.5 99 * 110804.0\n")
+    assert positions(found) == [[*LON, None], [*LAT, None]] and found.columns["local-x"][-1] == 10
+
+
 def test_a_gsm19_in_utm_or_on_a_local_grid():
     found = read(gsm19(EAST, NORTH, 2, "/GPS datum WGS84\n/53J\n/12.3V\n"))
     assert positions(found) == [EAST, NORTH] and "UTM zone 53S" in found.table.crs
@@ -78,7 +90,14 @@ def test_classic_mgd77_has_implied_decimals_and_nines(header):
     assert positions(found) == [[round(v, 5) for v in values] for values in (LON, LAT)]
     assert found.columns["MAG_TOT"] == MAG and found.columns["TIME"] == [900, 900.5, 959.999]
     first = {name: values[0] for name, values in found.columns.items()}
-    expected = dict(DATE=20240506, CORR_DEPTH=3382.8, MAG_TOT2=None, MAG_RES=-12.5, GRA_OBS=979123.4, FREEAIR=-12.1)
+    expected = {
+        "DATE": 20240506,
+        "CORR_DEPTH": 3382.8,
+        "MAG_TOT2": None,
+        "MAG_RES": -12.5,
+        "GRA_OBS": 979123.4,
+        "FREEAIR": -12.1,
+    }
     assert expected.items() <= first.items() and "cut short" in found.log.warnings[0]
 
 

@@ -25,7 +25,7 @@ def table(x, y, header="X,Y,MAG"):
 def test_lines_without_a_crs_get_none(tmp_path, output, x, y):
     layer, places, warnings = imported(tmp_path, table(x, y), tmp_path / output if "." in output else output)
     assert not layer.crs().authid() and not layer.crs().isGeographic() and "does not say its CRS" in warnings
-    assert places.tolist() == np.c_[x, y].tolist()
+    assert places.tolist() == np.c_[x, y].tolist() and "longlat" not in layer.crs().toProj()
 
 
 @pytest.mark.parametrize(
@@ -66,6 +66,11 @@ def test_records_between_fixes_have_no_geometry(tmp_path, gap, header, x, y):
     _, places, warnings = imported(tmp_path, content)
     assert np.isnan(places[::2]).all() and places[1::2].tolist() == np.c_[x, y].tolist()
     assert "without a geometry: line 2, 4, 6" in warnings
+
+
+def test_letters_beside_degrees_give_their_signs(tmp_path):
+    content = text("Lat,N,Lon,E", "{},S,{},E", np.abs(LAT), LON)
+    assert imported(tmp_path, content)[1].tolist() == np.c_[LON, LAT].tolist()
 
 
 def test_a_dump_without_positions_keeps_its_readings(tmp_path):
