@@ -107,11 +107,20 @@ def _ogr_place(source: str) -> Place:
     return Place(str(path or source), str(parts.get("layerName") or ""))
 
 
+def model_layers(context: QgsProcessingContext) -> list[QgsMapLayer]:
+    """In a step of a model: the model's input layers, and those of the steps that lead to this one."""
+    expressions = context.expressionContext()
+    if (index := expressions.indexOfScope("algorithm_inputs")) < 0:
+        return []
+    values = map(expressions.scope(index).variable, expressions.scope(index).variableNames())
+    return [value for value in values if isinstance(value, QgsMapLayer)]
+
+
 def layer_place(layer: QgsMapLayer) -> Place:
     """Where a layer's data are. The table is empty if the layer does not name one."""
     provider, source = layer.providerType(), layer.source()
     if provider == "gdal" and (table := RASTER_TABLE.fullmatch(source)):
-        return Place(*table.groups())
+        return Place(table[1], table[2])
     parts = QgsProviderRegistry.instance().decodeUri(provider, source)
     if parts.get("path"):
         return Place(str(parts["path"]), str(parts.get("layerName") or ""), provider)

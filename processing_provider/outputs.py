@@ -16,7 +16,7 @@ from ..algorithms.formats.access import DATABASES, packaged_layers
 from ..algorithms.formats.companions import same_file
 from ..algorithms.formats.staging import Staging
 from . import server_tables
-from .destinations import PROVIDER_URI, Place, given_text, layer_place, sink_place
+from .destinations import PROVIDER_URI, Place, given_text, layer_place, model_layers, sink_place
 
 if TYPE_CHECKING:
     from ..algorithms.formats.database import Table
@@ -43,6 +43,8 @@ class Outputs:
         given = [each for each in self._algorithm.parameterDefinitions() if self._parameters.get(each.name())]
         for parameter in given:
             self._note_input(parameter.type(), parameter.name())
+        for layer in model_layers(self._context):
+            self._note_layer(layer)
         for parameter in (each for each in given if each.isDestination()):
             name = parameter.name()
             text = given_text(self._parameters[name], self._context)
@@ -103,8 +105,11 @@ class Outputs:
             plain = {name: value.source if hasattr(value, "selectedFeaturesOnly") else value}
             layer = getattr(self._algorithm, f"parameterAs{LAYER_KINDS[kind]}")(plain, name, self._context)
             if layer is not None:
-                self._layers.append(layer)
-                self.staging.inputs += filter(None, [layer_place(layer).path])
+                self._note_layer(layer)
+
+    def _note_layer(self, layer: QgsMapLayer) -> None:
+        self._layers.append(layer)
+        self.staging.inputs += filter(None, [layer_place(layer).path])
 
     def _claim(self, name: str, place: Place) -> None:
         if not place.in_memory:

@@ -21,7 +21,7 @@ def is_whole(path: str, rows: int) -> bool:
     suffix = Path(path).suffix.lower()
     if not rows or suffix not in COUNTED + READ or not os.path.isfile(path):
         return True
-    return readable_rows(path) == rows and _ends_well(Path(path))
+    return readable_rows(path) >= rows and _ends_well(Path(path))
 
 
 def readable_rows(path: str) -> int:

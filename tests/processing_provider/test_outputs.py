@@ -11,6 +11,7 @@ import pytest
 from in_qgis import EAST, NORTH, Log, column, points, run, write_raster
 from osgeo import gdal
 from qgis.core import (
+    QgsApplication,
     QgsFeatureRequest,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
@@ -295,3 +296,19 @@ for suffix in {suffixes}:
 os._exit(0)"""
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout.splitlines() == [f"{suffix} True" for suffix in suffixes], done.stderr
+
+
+def test_a_later_step_of_a_model_does_not_write_over_the_models_input(package):
+    model = QgsApplication.processingRegistry().algorithmById("potfield:Magnetic grid to worms")
+    outputs = {each.description(): each.name() for each in model.destinationParameterDefinitions()}
+    given = dict.fromkeys(outputs.values(), "TEMPORARY_OUTPUT") | {
+        "INCLINATION": -50,
+        "DECLINATION": 10,
+        "HEIGHTS": "50",
+    }
+    grid, before = QgsRasterLayer(f"GPKG:{package}:grid"), dump(package)
+    with pytest.raises(QgsProcessingException):
+        run(model.id(), INPUT=grid, **given | {outputs["Worms"]: package})
+    assert dump(package) == before
+    run(model.id(), INPUT=grid, **given | {outputs["Worms"]: into(package, "worms")})
+    assert "worms" in dump(package) and dump(package)["grid"] == before["grid"]
