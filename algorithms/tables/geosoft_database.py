@@ -90,7 +90,7 @@ class Database:
         """By line and channel. A file keeps old copies too, and its directory says which is current."""
         by_offset = {block.offset: block for block in self._reader.iter_blobs(self._path)}
         directory, lines = self._reader.read_blob_directory(self._path), {line.index for line in self.lines}
-        width, live = self._header["chans_max"], {}
+        width, live = self._header["chans_max"], dict[tuple[int, int], Any]()
         if directory is None:
             for block in (block for block in by_offset.values() if block.blob_index // width in lines):
                 if live.setdefault(block.line_channel(width), block) is not block:

@@ -55,7 +55,7 @@ def _crs(names: list[str], settings: dict[str, dict[str, str]], current_x: str) 
     named = [names[i] for role in ("east", "longitude") for i in candidates(names, role)]
     channel = next(iter(named), current_x)
     (name, *_), (datum, *ellipsoid), (method, *parameters), (_, *unit) = (
-        next(csv.reader([settings.get(channel, {}).get(f"_PJ_{key}", "")]), None) or [""]
+        next(csv.reader([settings.get(channel, {}).get(f"_PJ_{key}", "")])) or [""]
         for key in ("NAME", "ELLIPSOID", "PROJECTION", "UNITS")
     )
     if name in ("", "*unknown"):

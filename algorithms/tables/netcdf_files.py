@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import io
+import shutil
+import subprocess
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
@@ -18,7 +20,7 @@ from .reading import damaged_if_failing
 
 CDF5, HDF5 = b"CDF\x05", b"\x89HDF"
 MAGICS = (b"CDF\x01", b"CDF\x02", CDF5, HDF5)
-LONGEST_ATTRIBUTE = 2**24
+LONGEST_ATTRIBUTE, TRIAL_SECONDS = 2**24, 60
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,27 @@ def opened(path: Path) -> AbstractContextManager[Variables]:
     if magic == CDF5:
         raise InputError(f"'{path.name}' is netCDF in the CDF-5 form, which is not read. Convert it: 'nccopy -k nc4'.")
     return _with_gdal(path) if magic == HDF5 else _with_scipy(path)
+
+
+def require_safe_to_open(path: Path) -> None:
+    """Damage can crash or hang the HDF5 library, and QGIS with it. So GDAL's own program tries the file first."""
+    program = shutil.which("gdalmdiminfo")
+    with open(path, "rb") as file:
+        if file.read(4) != HDF5 or not program:
+            return
+    if not _survives(program, str(path.resolve())) and _survives(program, "--version"):
+        raise InputError(
+            f"The netCDF file '{path.name}' is damaged, and stops the library that reads it. Get a fresh copy."
+        )
+
+
+def _survives(*command: str) -> bool:
+    hidden = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+    try:
+        done = subprocess.run(command, input=b"", capture_output=True, timeout=TRIAL_SECONDS, creationflags=hidden)
+    except (OSError, subprocess.TimeoutExpired):
+        return False
+    return done.returncode in (0, 1)
 
 
 def _decoded(text: bytes) -> str:

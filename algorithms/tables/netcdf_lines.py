@@ -18,7 +18,7 @@ from ..field import Array
 from ..formats.crs_names import stated_crs
 from .arrays import as_cells, element_names, is_text
 from .names import candidates
-from .netcdf_files import Variable, Variables, opened
+from .netcdf_files import Variable, Variables, opened, require_safe_to_open
 from .netcdf_values import readings
 from .records import Block, Layout, require_columns
 
@@ -43,6 +43,7 @@ class _Source:
 
 
 def netcdf_layout(path: Path) -> Layout:
+    require_safe_to_open(path)
     with opened(path) as variables:
         points = _Points(variables, path)
         names, units, texts = list[str](), dict[int, str](), set[int]()

@@ -101,6 +101,16 @@ def test_a_file_that_is_cut_short_is_refused(write):
         read(path)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="the program is a shell script")
+def test_a_file_that_crashes_gdals_program_is_not_opened_here(tmp_path, monkeypatch):
+    (tmp_path / "gdalmdiminfo").write_text('#!/bin/sh\n[ "$1" = --version ] || kill -KILL $$\n')
+    (tmp_path / "gdalmdiminfo").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    (tmp_path / "a.nc").write_bytes(b"\x89HDF\r\n\x1a\n" + bytes(100))
+    with pytest.raises(InputError, match="stops the library"):
+        read(tmp_path / "a.nc")
+
+
 def test_netcdf4_without_gdal_says_what_it_needs(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "osgeo", None)
     (tmp_path / "a.nc").write_bytes(b"\x89HDF\r\n\x1a\n" + bytes(100))
