@@ -23,9 +23,11 @@ MOST_LABELS = 100_000
 
 
 def _layout(path: str, encoding: str) -> Layout:
+    if layout := container_layout(path, encoding):
+        return layout
     if not Path(path).is_file():
         raise InputError(f"There is no file '{path}'. Check the path.")
-    return container_layout(path, encoding) or text_layout(path, encoding)
+    return text_layout(path, encoding)
 
 
 def _evenly(blocks: Iterator[Block], size: int) -> Iterator[list[list[Any]]]:
@@ -104,7 +106,7 @@ class Table:
             if self._line is not None and len(labels) < MOST_LABELS:
                 labels.update(zip(cells[self._line], cells[last] if self._layout.marked else [""] * len(lines)))
         if not self.count:
-            raise InputError(f"The file has no whole record of {last + 1} values. Check it against its header.")
+            raise InputError("The file has no record with a value for every column. Check it against its header.")
         short.warn("A record that is cut short is skipped")
         marks = "".join(mark for mark in ".," if any(mark in column.examples for column in self.columns))
         for column in self.columns:

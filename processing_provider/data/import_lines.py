@@ -11,7 +11,9 @@ from ..base import Algorithm
 from ..parameters import Parameter, text_input
 from ..run import Results, Run
 
-ENDINGS = "*.xyz *.dfn *.dat *.csv *.tsv *.txt *.xlsx *.ods *.nc *.gdb *.m77t *.mgd77 *.a77 *.zip *.gz *.bz2 *.xz"
+ENDINGS = (
+    "*.xyz *.dfn *.dat *.csv *.tsv *.txt *.xlsx *.xlsm *.ods *.nc *.gdb *.m77t *.mgd77 *.a77 *.zip *.gz *.bz2 *.xz"
+)
 MARKS = {"detect": "", "point": ".", "comma": ","}
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import QgsCoordinateReferenceSystem as Crs
 
 from ...algorithms.errors import InputError
 from ...algorithms.field import Array
@@ -20,7 +20,6 @@ from ..field_names import is_packaged
 from ..run import Run
 from ..vectors import reprojected
 
-Crs = QgsCoordinateReferenceSystem
 UNDEFINED_PLANE = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
 
 
