@@ -32,9 +32,11 @@ SPELLED_OUT = {
     r"australian geodetic datum (?:19)?": "agd ",
     r"north american datum (?:of )?(?:19)?": "nad ",
     r"world geodetic system (?:19)?": "wgs ",
+    r"\b(nad|wgs|gda|agd|etrs) ?19(\d\d)\b": r"\1 \2",
 }
 GRID_DATUMS = {"mga": (4283, 7844), "amg": (4202, 4203)}
 """Each Australian grid is UTM on one of these."""
+OTHER_ZONES = re.compile(r"\b(?:lambert|gauss|kruger|plane|isg|mtm|local)\b")
 DATUM_LABEL = re.compile(r"\bdatum\b")
 OTHER_DATUM = re.compile(r"\b(?:vertical|height|elevation|gravity|altitude) datum|\b(?:ellipsoid|spheroid)\b")
 CRS_LABEL = re.compile(r"\b(?:crs|srs|coord(?:inate)?s? ?(?:ref\w* )?sys\w*|spatial ref\w*|projection)\b")
@@ -147,7 +149,7 @@ def _datums(lines: list[str]) -> list[int]:
     ranked = []
     for line in lines:
         if (other := OTHER_DATUM.search(line)) and not ZONE.search(line):
-            line = line[: other.start()]
+            line = line if re.search(r"(?:ellipsoid|spheroid) wgs ?84", line) else line[: other.start()]
         labelled, zoned = bool(DATUM_LABEL.search(line) or CRS_LABEL.search(line)), bool(ZONE.search(line))
         for name, code in _named(line, register.geographic()):
             if not name.isalpha() or ((labelled or zoned) and len(name) > 3):
@@ -160,9 +162,11 @@ def _zones(lines: list[str]) -> list[str]:
     text = " | ".join(lines)
     grids = re.findall(r"(?<![a-z])[ns]?(utm|mga|amg)(?![a-y])", text)
     zones = list({zone[0]: zone for zone in ZONE.finditer(text)}.values())[:MOST_CANDIDATES]
+    datums = _datums(lines) if zones else []
+    if not grids and re.search(r"\b(?:(?:gda|agd) ?\d+|wgs ?84) zone|(?:^|\| )(?:comm )?zone \d", text):
+        grids = ["utm"] if re.search(r"gda|agd|wgs ?84", text) and not OTHER_ZONES.search(text) else []
     if not grids or not zones:
         return []
-    datums = _datums(lines)
     zones = [zone for zone in zones if zone["grid"]] or zones
     found = (_zone(zone, zone["grid"] or min(grids), datums, text) for zone in zones)
     return list(dict.fromkeys(filter(None, found)))

@@ -57,7 +57,10 @@ def open_grid(path: str, value_column: str = "") -> Iterator[Source]:
 
 def _opened(stack: ExitStack, path: str, value_column: str) -> Source:
     if references.is_remote(path):
-        return _by_library(stack, path, {})[0]
+        source, _ = _by_library(stack, path, {})
+        if source.driver in ("GXF", "XYZ"):
+            progress.warn(f"GDAL may misplace a remote {source.driver} grid. Download it, and use the copy.")
+        return source
     if not os.path.isfile(path):
         references.require_local(path)
         return _local(stack, path)

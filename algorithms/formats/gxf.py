@@ -19,7 +19,7 @@ from .sources import Decoded, node_transform, require_room
 from .text import Lines, text_blocks
 
 LABEL = re.compile(r"\s*#([A-Za-z_]+)[\s,;=]*(.*)")
-MOST_HEADER_LINES, MOST_DIGITS, MOST_EXPANSION = 10_000, 8, 2000
+MOST_HEADER_LINES, MOST_DIGITS = 10_000, 8
 SENSES = {1: "SW", -1: "SW", 2: "NW", -2: "NW", 3: "NE", -3: "NE", 4: "SE", -4: "SE"}
 """The corner of the first point."""
 BY_COLUMNS = (-1, 2, -3, 4)
@@ -109,6 +109,8 @@ class _Header:
     def crs(self) -> str:
         name, datum, method = (self._named("MAP_PROJECTION", line) for line in range(3))
         unit = [*self._named("UNIT_LENGTH", 0)[1], math.nan][0]
+        if not name[0] and abs(unit - 1) > 1e-3:
+            progress.warn(f"The GXF header gives units of {unit:g} m and no projection. Give a CRS in those units.")
         if not name[0]:
             return stated_crs("\n".join([*self.lines(""), *self.lines("TITLE")]))
         # The third line is left out for longitude and latitude.
@@ -156,10 +158,9 @@ def _plain(header: _Header, body: Iterator[list[str]], count: int) -> Array:
 
 def _expanded(header: _Header, body: Iterator[list[str]], digits: int, count: int) -> Array:
     """Numbers of `digits` characters in base 90. A repeat mark is followed by a count and a value."""
-    text = "".join(line.strip() for lines in body for line in lines if not line.startswith("$"))
+    text = "".join(line.strip() for lines in body for line in lines if not line.startswith(("#", "$")))
     codes = np.frombuffer(text.encode("ascii", "backslashreplace"), np.uint8)
     header.require(len(codes) == len(text) and not len(codes) % digits, "its compressed values are not whole")
-    header.require(count <= max(MOST_EXPANSION * len(codes), 2**22), f"it is too short for {count} values")
     codes = codes.reshape(-1, digits)
     blank, marks = codes[:, 0] == BLANK, np.flatnonzero(codes[:, 0] == REPEAT)
     numeric = ((codes >= ZERO) & (codes < ZERO + BASE)).all(axis=1)

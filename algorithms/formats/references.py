@@ -44,7 +44,7 @@ def is_remote(path: str) -> bool:
 
 
 def require_local(path: str) -> None:
-    waiting, seen = [_unwrapped(path)], set()
+    waiting, seen = [_unwrapped(path)], set[str]()
     while waiting and len(seen) < MOST_FILES:
         name = waiting.pop()
         if name in seen:

@@ -28,6 +28,12 @@ def require_room(path: str, rows: int, columns: int) -> None:
         )
 
 
+def _compact(values: Array) -> Array:
+    """In single precision, unless that would round by more than a millionth of the values' range."""
+    low, high = float(np.fmin.reduce(values, None)), float(np.fmax.reduce(values, None))
+    return values.astype(np.float32) if max(-low, high) < min(16 * (high - low), 1e30) else values
+
+
 @dataclass
 class Decoded:
     """A grid of text, held in memory with NaN in its gaps."""
@@ -41,6 +47,7 @@ class Decoded:
     bands: list[Band] = field(init=False)
 
     def __post_init__(self) -> None:
+        self.values = _compact(self.values)
         self.bands = [Band(self.values.dtype, np.nan if self.gaps_declared else None, 1.0, 0.0, False, False)]
 
     def read(self, band: int, window: Window) -> Array:

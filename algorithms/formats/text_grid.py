@@ -23,8 +23,9 @@ LEAST_FILL, LEAST_JOINED = 0.01, 0.3
 MOST_CANDIDATES = 40
 LABELS = re.compile(
     r"(line|row|col|column|i|j|ix|iy|n|no|id|fid|objectid|index|point|station|node|record|flight|date|time|unnamed)"
-    r"(_?(id|no|num|number|type|index|\d+))?|(x|y|east|north|lon|lat)(ing|g|gitude|itude)?(_.*)?|.*_(x|y|e|n)"
+    r"_?(id|no|num|number|type|index|\d*)"
 )
+POSITIONS = re.compile(r"(x|y|east|north|lon|lat)(ing|g|gitude|itude)?(_.*)?|.*_(x|y|e|n)")
 FIELDS = re.compile(r"tmi|mag|rtp|grav|boug|anom|free_?air|resid|field|value|(^|_)(nt|mgal|[cs]?ba|faa)($|_)")
 HEIGHTS = re.compile(r"^z$|elev|alt|height|dem|dtm|topo")
 
@@ -49,6 +50,7 @@ def read(path: str, value_column: str = "") -> Decoded:
     chosen = table.index(value_column) if value_column else _value_column(path, names, columns, x, y)
     if chosen not in columns:
         raise InputError(f"'{names[chosen]}' holds positions or text, not the grid's values. Choose another column.")
+    _warn_of_text(table, chosen)
     progress.inform(
         f"The grid has {x.count} × {y.count} nodes at '{names[across]}' and '{names[up]}', "
         f"and its values come from '{names[chosen]}'."
@@ -59,7 +61,7 @@ def read(path: str, value_column: str = "") -> Decoded:
     if (values[cells[known]] != columns[chosen][known]).any():
         raise InputError(f"'{path}' gives some nodes several values. Use Import line data, and grid the points.")
     transform = node_transform(y.count, complex(x.first, y.first), x.step, y.step)
-    crs, sidecars = _crs(path, table, geographic)
+    crs, sidecars = _crs(path, table, geographic, max(abs(x.first), abs(y.first)))
     place = Georeference((y.count, x.count), transform, crs)
     return Decoded(values.reshape(place.shape), place, [*table.files, *sidecars])
 
@@ -147,7 +149,8 @@ def _value_column(path: str, names: list[str], columns: dict[int, Array], x: _Ax
         name = re.sub(r"[\W_]+", "_", names[index].lower()).strip("_")
         field = bool(FIELDS.search(name))
         label = not field and bool(LABELS.fullmatch(name))
-        return label, not field and _is_counter(columns[index], x, y), not field, bool(HEIGHTS.search(name))
+        unlikely = not field and (bool(POSITIONS.fullmatch(name)) or _is_counter(columns[index], x, y))
+        return label, unlikely, not field, bool(HEIGHTS.search(name))
 
     ranks = {index: rank(index) for index, values in columns.items() if not np.isnan(values).all()}
     if not ranks or min(ranks.values())[0]:
@@ -164,6 +167,13 @@ def _value_column(path: str, names: list[str], columns: dict[int, Array], x: _Ax
     return best
 
 
+def _warn_of_text(table: Table, chosen: int) -> None:
+    """A slip in the field's column would otherwise hand the grid to its neighbour."""
+    for column in table.columns:
+        if column.kind is str and FIELDS.search(column.name.lower()):
+            progress.warn(f"'{column.name}' holds text, so the values come from '{table.columns[chosen].name}'.")
+
+
 def _is_counter(values: Array, x: _Axis, y: _Axis) -> bool:
     """Whether it numbers the records, the rows or the columns."""
     if np.isnan(values).any() or (values != np.rint(values)).any():
@@ -178,11 +188,11 @@ def _is_counter(values: Array, x: _Axis, y: _Axis) -> bool:
     return False
 
 
-def _crs(path: str, table: Table, geographic: bool) -> tuple[str, list[str]]:
+def _crs(path: str, table: Table, geographic: bool, reach: float) -> tuple[str, list[str]]:
     crs, sidecars = grid_crs(path)
     crs = crs or table.crs
     if geographic and not crs.startswith("GEOG"):
         if not table.datum:
             progress.warn("The file names no datum for its longitudes and latitudes, so they are taken as WGS 84.")
         return table.datum or stated_crs("EPSG:4326"), []
-    return crs, sidecars
+    return ("", []) if crs.startswith("GEOG") and reach > 360 else (crs, sidecars)
