@@ -22,6 +22,7 @@ from ..algorithms.scratch_folders import sweep
 from .parameters import Parameter
 from .requirements import shortfall
 from .run import Results, Run
+from .threads import lasting_crs
 
 ICON = str(Path(__file__).parents[1] / "icon.svg")
 
@@ -92,7 +93,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> Results:
         try:
-            with ExitStack() as outputs:
+            with lasting_crs(), ExitStack() as outputs:
                 run = Run(self, parameters, context, feedback or QgsProcessingFeedback(), outputs)
                 run.require(*self.needs)
                 with progress.observed(run):

@@ -20,7 +20,7 @@ from ..algorithms.errors import InputError
 from ..algorithms.field import Array
 from ..algorithms.formats.grid_file import GridFile
 from ..algorithms.formats.grid_writer import driver_for
-from ..algorithms.formats.ground import grid_geometry, height_unit
+from ..algorithms.formats.ground import Ground, grid_geometry, height_unit
 from ..algorithms.formats.raster import Georeference, backend
 from ..algorithms.lines.drawn import sample_grid
 from . import compat
@@ -112,6 +112,11 @@ def output_file(run: Run, name: str = "OUTPUT") -> str:
 def cell_size(file: GridFile) -> float:
     with file.open() as reader:
         return min(grid_geometry(reader.georeference).spacings)
+
+
+def is_geographic(crs: QgsCoordinateReferenceSystem) -> bool:
+    """QGIS 3.22 itself misses degrees that are bound to another datum."""
+    return crs.isValid() and Ground.of(wkt(crs)).geographic
 
 
 def crs_of(place: Georeference) -> QgsCoordinateReferenceSystem:

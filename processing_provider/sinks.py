@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from ..algorithms.formats.geopackage import Points
 
 BATCH = 5000
+UNDEFINED_PLANE = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
 
 
 def fields_of(**kinds: type) -> QgsFields:
@@ -64,7 +65,9 @@ def write_features(
     `keyed` says that the field fid holds rising whole numbers above zero, which a GeoPackage can take as its key.
     """
     place = run.drafts.place(name)
-    layout = Layout(storable(fields, place, keyed), kind, crs or QgsCoordinateReferenceSystem())
+    crs = crs or QgsCoordinateReferenceSystem()
+    unplaced = kind != compat.NO_GEOMETRY and not crs.isValid()
+    layout = Layout(storable(fields, place, keyed), kind, _for_no_crs(run, name) if unplaced else crs)
     with open_sink(run, name, layout) as (sink, draft):
         remaining, done = iter(features), 0
         while batch := list(islice(remaining, BATCH)):
@@ -81,7 +84,17 @@ def write_features(
             done += len(batch)
     if draft:
         _read_back(run, name, draft, done)
+    if unplaced and (layer := run.context.temporaryLayerStore().mapLayer(run.destinations.get(name, ""))):
+        layer.setCrs(crs)  # QGIS gives WGS 84 to a temporary layer that is made without a CRS
     return draft
+
+
+def _for_no_crs(run: Run, name: str) -> QgsCoordinateReferenceSystem:
+    """A GeoPackage has an undefined CRS in degrees and one in metres, and GDAL would choose the first."""
+    place = run.drafts.place(name)
+    if place.path.lower().endswith((".geojson", ".json", ".kml", ".gpx")):
+        run.warn("This format takes positions without a CRS for degrees. Give the CRS, or save to a GeoPackage.")
+    return QgsCoordinateReferenceSystem.fromWkt(UNDEFINED_PLANE if is_packaged(place) else "")
 
 
 def _read_back(run: Run, name: str, draft: str, written: int) -> None:

@@ -20,9 +20,13 @@ from .sidecars import beside
 
 STREAMS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 """The module for each. A Python can be built without some of them."""
-SIDECARS = (".dfn", ".met", ".prj")
-READINGS = ((".xyz", ".csv", ".tsv", ".dat"), (".txt", ".asc"))
-"""The second kind may as well be notes, and counts only in an archive that has none of the first."""
+SIDECARS = (".dfn", ".met", ".prj", ".des")
+READINGS = (
+    (".xyz", ".csv", ".tsv", ".dat", ".m77t", ".mgd77", ".a77"),
+    (".gdb", ".nc", ".xlsx", ".xlsm", ".ods"),
+    (".txt", ".asc"),
+)
+"""A later kind may as well be grids or notes, and counts only in an archive that has none of an earlier one."""
 ALWAYS_ALLOWED, GREATEST_RATIO, NEVER_ALLOWED = 256 * MEGABYTE, 200, 32 * 1024 * MEGABYTE
 
 

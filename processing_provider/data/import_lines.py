@@ -64,19 +64,16 @@ class ImportLines(Algorithm):
 
     def _import(self, run: Run, path: str) -> None:
         from ...algorithms.tables.table import Table
-        from .line_placing import keep_without_crs, placing, points, stored_crs
+        from .line_placing import placing, points
 
         mark = MARKS[run.choice("DECIMAL", list(MARKS))]
         with progress.stage(0.05, 0.25):
             table = Table(path, run.text("ENCODING").strip(), mark, run.text("LINE_FIELD"))
         run.input_files += table.files
         placed = placing(run, table, path)
-        # A whole number called fid would be taken for a GeoPackage's key, and renumbered.
+        # A fiducial is a measure, and no GeoPackage's key.
         kinds = {c.name: float if c.kind is int and c.name.lower() == "fid" else c.kind for c in table.columns}
         with progress.stage(0.25, 1.0):
-            crs = stored_crs(run, "OUTPUT", placed.crs)
-            sinks.write_points(run, "OUTPUT", sinks.fields_of(**kinds), points(run, table, placed), crs)
-        if not placed.crs.isValid():
-            keep_without_crs(run, "OUTPUT")
+            sinks.write_points(run, "OUTPUT", sinks.fields_of(**kinds), points(run, table, placed), placed.crs)
         run.inform(f"{table.count:,} records of {len(kinds)} columns.")
         run.present("OUTPUT", Path(path).stem)

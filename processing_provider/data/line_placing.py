@@ -16,11 +16,9 @@ from ...algorithms.formats.raster import backend
 from ...algorithms.formats.sidecars import survey_crs
 from ...algorithms.tables.records import Mentions
 from ...algorithms.tables.table import Coordinates, Table
-from ..field_names import is_packaged
+from ..rasters import is_geographic
 from ..run import Run
 from ..vectors import reprojected
-
-UNDEFINED_PLANE = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
 
 
 @dataclass(frozen=True)
@@ -41,13 +39,13 @@ def placing(run: Run, table: Table, path: str) -> Placing:
         run.warn(f"{table.unplaced} The records have no geometry: join them to their places, or give X and Y columns.")
         return Placing(None, given, given)
     crs = given if given.isValid() else Crs.fromWkt(table.crs or survey_crs(path))
-    place = table.coordinates(*fields, crs.isGeographic() or not crs.isValid())
+    place = table.coordinates(*fields, is_geographic(crs) or not crs.isValid())
     if place.geographic:
         return _in_degrees(run, table, place, crs)
-    if crs.isGeographic() and not given.isValid() and not _may_be_degrees(table, place):
+    if is_geographic(crs) and not given.isValid() and not _may_be_degrees(table, place):
         run.warn(f"The file states {crs.description()}, but its positions are not degrees.")
         beside = Crs.fromWkt(survey_crs(path) if table.crs else "")
-        crs = Crs() if beside.isGeographic() else beside
+        crs = Crs() if is_geographic(beside) else beside
     if not crs.isValid():
         run.warn("The file does not say its CRS, so the layer has none. Give one, or set it on the layer.")
     elif not given.isValid():
@@ -56,9 +54,9 @@ def placing(run: Run, table: Table, path: str) -> Placing:
 
 
 def _in_degrees(run: Run, table: Table, place: Coordinates, crs: Crs) -> Placing:
-    if crs.isValid() and crs.isGeographic():
+    if crs.isValid() and is_geographic(crs):
         return Placing(place, crs, crs)
-    stated = next((each for each in map(Crs.fromWkt, (table.crs, table.datum)) if each.isGeographic()), None)
+    stated = next((each for each in map(Crs.fromWkt, (table.crs, table.datum)) if is_geographic(each)), None)
     if crs.isValid():
         own = stated or Crs(crs.geographicCrsAuthId() or "EPSG:4326")
         run.inform(f"Longitude and latitude are taken as {own.description()}, and projected into the CRS.")
@@ -80,7 +78,7 @@ def _may_be_degrees(table: Table, place: Coordinates) -> bool:
 
 def _scale(run: Run, table: Table, place: Coordinates, crs: Crs) -> float:
     """From the columns' unit to that of the CRS. The two kinds of foot are not told apart."""
-    if not place.metres or not crs.isValid() or crs.isGeographic():
+    if not place.metres or not crs.isValid() or is_geographic(crs):
         return 1.0
     scale = place.metres / backend().describe_crs(crs.toWkt())[1]
     if abs(scale - 1) < 1e-4:
@@ -100,7 +98,7 @@ def points(run: Run, table: Table, placed: Placing) -> Iterator[Points]:
             np.copyto(degrees, -np.abs(degrees), where=[letter in ("S", "W") for letter in columns[index]])
         unfixed = (x == 0) & (y == 0) & (not place.origin_is_real)
         x[unfixed | np.isin(x, DUMMIES) & np.isin(y, DUMMIES) | np.isnan(y)] = np.nan
-        if placed.own.isGeographic():
+        if is_geographic(placed.own):
             _require_degrees(lines, x, y)
         x, y = reprojected(x * placed.scale, y * placed.scale, placed.own, placed.crs, run.context.transformContext())
         for index in np.flatnonzero(np.isnan(x)).tolist():
@@ -115,17 +113,3 @@ def _require_degrees(lines: tuple[int, ...], x: Array, y: Array) -> None:
             f"Line {lines[wild[0]]} is at {x[wild[0]]:g}, {y[wild[0]]:g}, which are not degrees. "
             "Give the file's projected CRS, or other X and Y columns."
         )
-
-
-def stored_crs(run: Run, name: str, crs: Crs) -> Crs:
-    """A GeoPackage has an undefined CRS in degrees and one in metres, and GDAL would choose the first."""
-    place = run.drafts.place(name)
-    if not crs.isValid() and place.path.lower().endswith((".geojson", ".json", ".kml", ".gpx")):
-        run.warn("This format takes positions without a CRS for degrees. Give the CRS, or save to a GeoPackage.")
-    return Crs.fromWkt(UNDEFINED_PLANE) if not crs.isValid() and is_packaged(place) and not place.append else crs
-
-
-def keep_without_crs(run: Run, name: str) -> None:
-    """QGIS gives WGS 84 to a temporary layer that is made without a CRS."""
-    if layer := run.context.temporaryLayerStore().mapLayer(run.destinations.get(name, "")):
-        layer.setCrs(Crs())

@@ -117,14 +117,15 @@ def _read_edges(run: Run) -> dict[str, Edges]:
 
     from ...algorithms.edges.tree import Edges
     from ...algorithms.lines.survey import line_name
-    from .. import vectors
+    from .. import recording, vectors
 
     source, names = vectors.input_source(run, "EDGES"), ("line", "height", "distance", "amplitude")
     indices = [source.fields().lookupField(name) for name in names]
     if min(indices) < 0:
         missing = names[indices.index(min(indices))]
         raise InputError(f"The edges have no field '{missing}'. Choose a layer that the edge tree algorithm made.")
-    rows = [[feature[index] for index in indices] for feature in source.getFeatures()]
+    with progress.stage(0.0, 0.0):
+        rows = [[feature[index] for index in indices] for feature in recording.read_features(run, "EDGES", source)]
     if not rows:
         raise InputError("The edge layer is empty. Keep at least one branch.")
     labels, *columns = zip(*rows)

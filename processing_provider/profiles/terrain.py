@@ -110,7 +110,7 @@ def _ground(run: Run, source: ProfileSource) -> Array:
     ground = rasters.sample(dem, source.crs, survey.x, survey.y, run.context.transformContext())
     if not np.isfinite(ground).any():
         raise InputError("The DEM does not cover the lines. Choose one that does, and check the CRS of both.")
-    return ground
+    return ground * rasters.elevation_scale(run, "DEM")
 
 
 def _sensor(run: Run, source: ProfileSource, ground: Array) -> Array | None:

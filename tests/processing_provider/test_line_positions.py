@@ -1,7 +1,10 @@
+import zipfile
+
 import numpy as np
 import pytest
 from in_qgis import Log, run
 from line_files import EAST, LAT, LON, MAG, NORTH, cg5, gsm19, text
+from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
 
 NOWHERE = (np.nan, np.nan)
@@ -78,3 +81,24 @@ def test_a_dump_without_positions_keeps_its_readings(tmp_path):
     layer, places, warnings = imported(tmp_path, content, tmp_path / "a.gpkg")
     assert layer.featureCount() == 3 and np.isnan(places).all() and "station numbers" in warnings
     assert imported(tmp_path, content, X_FIELD="STATION", Y_FIELD="LINE")[1].tolist() == [[1, 3], [2, 3], [1, 4]]
+
+
+@pytest.mark.parametrize("output", ["memory:", "up.gpkg"])
+def test_results_on_lines_without_a_crs_stay_in_metres(tmp_path, output):
+    source = tmp_path / "local.csv"
+    source.write_text("X,Y,mag\n" + "".join(f"{2 * n},0,{n % 7}\n" for n in range(40)))
+    layer = run("importlines", INPUT=source, OUTPUT="memory:")["OUTPUT"]
+    for target in (output if output == "memory:" else tmp_path / output, "memory:"):
+        layer = run("profileupwardcontinue", INPUT=layer, FIELD="mag", DISTANCE=5, OUTPUT=target)["OUTPUT"]
+    assert not layer.crs().isGeographic()
+    assert [feature.geometry().asPoint().x() for feature in layer.getFeatures()] == list(range(0, 80, 2))
+
+
+def test_a_zip_with_notes_gives_its_workbook(tmp_path):
+    source, book = tmp_path / "a.csv", tmp_path / "a.xlsx"
+    source.write_text("X,Y,mag\n" + "".join(f"{500000 + n},7000000,{n}\n" for n in range(9)))
+    gdal.VectorTranslate(str(book), str(source))
+    with zipfile.ZipFile(tmp_path / "delivery.zip", "w") as archive:
+        archive.write(book, book.name)
+        archive.writestr("readme.txt", "Flown in May.")
+    assert run("importlines", INPUT=tmp_path / "delivery.zip", OUTPUT="memory:")["OUTPUT"].featureCount() == 9
