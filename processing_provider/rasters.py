@@ -95,7 +95,7 @@ def input_file(run: Run, name: str = "INPUT") -> tuple[GridFile, str]:
     """The grid that a parameter names, and its layer's name."""
     layer = run.value("RasterLayer", name)
     if layer is None or not layer.isValid():
-        raise InputError(f"'{run.label(name)}' cannot be opened as a raster. Check the path and the format.")
+        raise InputError(f"'{run.label(name)}' cannot be opened as a raster. Check the path, or use 'Import grid'.")
     band = run.value("Int", "BAND") if name == "INPUT" and run.text("BAND") else 1
     file = layer_file(layer, band)
     with file.open() as reader:

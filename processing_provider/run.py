@@ -70,8 +70,9 @@ class Run(progress.Observer):
         return bool(self.feedback.isCanceled())
 
     def inform(self, message: str) -> None:
-        self.notes.append(message)
-        self.feedback.pushInfo(message)
+        if message not in self.notes:
+            self.notes.append(message)
+            self.feedback.pushInfo(message)
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:

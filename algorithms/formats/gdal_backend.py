@@ -20,7 +20,7 @@ COLOURS = (gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand, gdal.GCI_Alp
 
 
 @contextmanager
-def _failures(options: dict[str, str] | None = None) -> Iterator[None]:
+def failures(options: dict[str, str] | None = None) -> Iterator[None]:
     """The options hold for this thread alone."""
     earlier = {name: gdal.GetThreadLocalConfigOption(name, None) for name in options or {}}
     for name, value in (options or {}).items():
@@ -37,7 +37,7 @@ def _failures(options: dict[str, str] | None = None) -> Iterator[None]:
             gdal.SetThreadLocalConfigOption(name, value)
 
 
-def _given(result: Any) -> Any:
+def given(result: Any) -> Any:
     if result is None:
         raise OSError(gdal.GetLastErrorMsg() or "GDAL gave no reason")
     return result
@@ -74,7 +74,7 @@ class _Dataset:
         return _read(self.dataset.GetRasterBand(band).GetMaskBand(), window, self._options)
 
     def write(self, band: int, row: int, values: Array) -> None:
-        with _failures():
+        with failures():
             target = self.dataset.GetRasterBand(band)
             target.WriteArray(values, 0, row)
             target.FlushCache()
@@ -83,16 +83,16 @@ class _Dataset:
 
 def _read(band: Any, window: Window, options: dict[str, str] | None) -> Array:
     rows, columns = window
-    with _failures(options):
+    with failures(options):
         values = band.ReadAsArray(columns.start, rows.start, columns.stop - columns.start, rows.stop - rows.start)
         band.FlushCache()  # the block cache would otherwise hold a second copy of the grid
-        return _given(values)
+        return given(values)
 
 
 @contextmanager
 def open_source(path: str, options: dict[str, str] | None = None) -> Iterator[_Dataset]:
-    with _failures(options):
-        source = _Dataset(_given(gdal.Open(path)), options)
+    with failures(options):
+        source = _Dataset(given(gdal.Open(path)), options)
     try:
         yield source
     finally:
@@ -100,10 +100,10 @@ def open_source(path: str, options: dict[str, str] | None = None) -> Iterator[_D
 
 
 def netcdf_variables(path: str) -> list[Variable]:
-    with _failures():
-        dataset = _given(gdal.OpenEx(path, gdal.OF_MULTIDIM_RASTER, allowed_drivers=["netCDF"]))
-        root = _given(dataset.GetRootGroup())
-        arrays = {name: _given(root.OpenMDArray(name)) for name in root.GetMDArrayNames() or []}
+    with failures():
+        dataset = given(gdal.OpenEx(path, gdal.OF_MULTIDIM_RASTER, allowed_drivers=["netCDF"]))
+        root = given(dataset.GetRootGroup())
+        arrays = {name: given(root.OpenMDArray(name)) for name in root.GetMDArrayNames() or []}
         shared = _attributes(root)
         for array in arrays.values():
             shared |= {} if array.GetDimensionCount() else _attributes(array)
@@ -123,7 +123,7 @@ def _axis(dimension: Any) -> Axis:
     if array is None or array.GetDimensionCount() != 1 or array.GetDataType().GetClass() != gdal.GEDTC_NUMERIC:
         return Axis(dimension.GetName(), np.broadcast_to(np.nan, dimension.GetSize()), "")
     attributes = {"units": array.GetUnit() or "", **_attributes(array)}
-    stored = _given(array.Read(buffer_datatype=gdal.ExtendedDataType.Create(gdal.GDT_Float64)))
+    stored = given(array.Read(buffer_datatype=gdal.ExtendedDataType.Create(gdal.GDT_Float64)))
     values = np.frombuffer(stored, float) * (array.GetScale() or 1) + (array.GetOffset() or 0)
     return Axis(dimension.GetName(), values, " ".join(attributes.get(name, "") for name in AXIS_HINTS))
 
@@ -133,9 +133,9 @@ def create_geotiff(
     path: str, place: Georeference, dtype: np.dtype, names: tuple[str, ...], nodata: float, options: dict[str, str]
 ) -> Iterator[_Dataset]:
     kind, listed = gdal_array.NumericTypeCodeToGDALTypeCode(dtype.type), [f"{k}={v}" for k, v in options.items()]
-    with _failures():
+    with failures():
         target = _Dataset(
-            _given(gdal.GetDriverByName("GTiff").Create(path, *place.shape[::-1], len(names), kind, listed))
+            given(gdal.GetDriverByName("GTiff").Create(path, *place.shape[::-1], len(names), kind, listed))
         )
         target.dataset.SetGeoTransform(place.transform)
         target.dataset.SetProjection(place.crs)
@@ -144,7 +144,7 @@ def create_geotiff(
             target.dataset.GetRasterBand(number).SetDescription(name)
     try:
         yield target
-        with _failures():
+        with failures():
             target.dataset.FlushCache()
             _require_no_error()
     finally:
@@ -152,8 +152,8 @@ def create_geotiff(
 
 
 def translate(source: str, path: str, driver: str) -> None:
-    with _failures():
-        _given(_given(gdal.GetDriverByName(driver)).CreateCopy(path, _given(gdal.Open(source))))
+    with failures():
+        given(given(gdal.GetDriverByName(driver)).CreateCopy(path, given(gdal.Open(source))))
 
 
 def driver_for(extension: str) -> str | None:
@@ -176,7 +176,7 @@ def _system(crs: str) -> Any:
 
 
 def parse_crs(definition: str) -> str:
-    with _failures():
+    with failures():
         return str(_system(definition).ExportToWkt())
 
 
@@ -185,7 +185,7 @@ def proj_folders() -> list[str]:
 
 
 def describe_crs(crs: str) -> tuple[bool, float]:
-    with _failures():
+    with failures():
         system = _system(crs)
         if system.IsGeographic():
             return True, system.GetAngularUnits()
@@ -193,6 +193,6 @@ def describe_crs(crs: str) -> tuple[bool, float]:
 
 
 def to_degrees(crs: str, x: list[float], y: list[float]) -> tuple[list[float], list[float]]:
-    with _failures():
+    with failures():
         points = osr.CoordinateTransformation(_system(crs), _system("EPSG:4326")).TransformPoints(list(zip(x, y)))
     return [point[0] for point in points], [point[1] for point in points]

@@ -13,7 +13,7 @@ from pathlib import Path, PureWindowsPath
 from .. import progress
 from ..errors import InputError
 from ..scratch_folders import scratch_folder
-from .packed import STREAMS, _plain_or_packed, _Unpacker
+from .packed import STREAMS, Unpacker, plain_or_packed
 
 GRIDS = (
     (".grd", ".ers", ".gxf", ".tif", ".tiff", ".nc", ".img", ".asc", ".flt", ".bil", ".vrt"),
@@ -64,12 +64,12 @@ def _sidecar_names(name: str) -> list[str]:
     return [start + suffix for start in (name, Path(name).stem) for suffix in SIDECARS]
 
 
-class _GridUnpacker(_Unpacker):
+class _GridUnpacker(Unpacker):
     def single_grid(self) -> Path:
         with progress.stage(0, 0):
             grid = self._single(self._packed)
         for name in set(_sidecar_names(grid.name)) - {grid.name}:
-            if sidecar := _plain_or_packed(self._packed, name):
+            if sidecar := plain_or_packed(self._packed, name):
                 self.sources.append(str(sidecar))
                 self._single(sidecar)
         return grid

@@ -46,7 +46,7 @@ def unpacked(path: str) -> Iterator[Delivery]:
         yield Delivery(path, [])
         return
     with scratch_folder(private=True) as folder:
-        unpacker = _Unpacker(packed, folder)
+        unpacker = Unpacker(packed, folder)
         readings = unpacker.archive() if packed.suffix.lower() == ".zip" else unpacker.stream()
         try:
             yield Delivery(str(readings), unpacker.sources)
@@ -61,17 +61,17 @@ def _packed_file(file: Path) -> Path | None:
     if name.lower().endswith((".tar", ".tgz", ".7z", ".rar")):
         raise InputError(f"'{file.name}' is a kind of archive that is not read. Unpack it, or pack it as a zip.")
     if name.lower().endswith(".dfn"):
-        data = _plain_or_packed(file, name[:-4] + ".dat")
+        data = plain_or_packed(file, name[:-4] + ".dat")
         if data and (data.suffix.lower() in STREAMS or name != file.name):
             return data
     return file if file.suffix.lower() in (*STREAMS, ".zip") else None
 
 
-def _plain_or_packed(neighbour: Path, name: str) -> Path | None:
+def plain_or_packed(neighbour: Path, name: str) -> Path | None:
     return next(filter(None, (beside(neighbour, name + suffix) for suffix in ("", *STREAMS))), None)
 
 
-class _Unpacker:
+class Unpacker:
     def __init__(self, packed: Path, folder: Path) -> None:
         self._packed, self._folder, self.sources = packed, folder, [str(packed)]
         self._limit = min(max(GREATEST_RATIO * packed.stat().st_size, ALWAYS_ALLOWED), NEVER_ALLOWED)
@@ -98,7 +98,7 @@ class _Unpacker:
 
     def _sidecars_beside(self, readings: Path) -> None:
         for name in (readings.stem + suffix for suffix in SIDECARS):
-            if not beside(readings, name) and (sidecar := _plain_or_packed(self._packed, name)):
+            if not beside(readings, name) and (sidecar := plain_or_packed(self._packed, name)):
                 self.sources.append(str(sidecar))
                 self._single(sidecar)
 

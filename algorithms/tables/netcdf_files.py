@@ -131,25 +131,25 @@ def _with_gdal(path: Path) -> Iterator[Variables]:
             f"'{path.name}' is netCDF-4, which needs GDAL's Python bindings with their netCDF driver. "
             "Import it in QGIS, install GDAL, or convert it with 'nccopy -k classic'."
         )
-    from ..formats.gdal_backend import _failures, _given
+    from ..formats.gdal_backend import failures, given
 
     def read(array: Any, start: int, stop: int) -> Array:
         shape = [dimension.GetSize() for dimension in array.GetDimensions()]
         count = [stop - start, *shape[1:]]
         window = {"array_start_idx": [start] + [0] * len(shape[1:]), "count": count} if shape else {}
-        with _failures():
+        with failures():
             if array.GetDataType().GetClass() == gdal.GEDTC_STRING:
-                return np.array([text or "" for text in _given(array.Read(**window))], object)
-            return np.atleast_1d(_given(array.ReadAsArray(**window)))
+                return np.array([text or "" for text in given(array.Read(**window))], object)
+            return np.atleast_1d(given(array.ReadAsArray(**window)))
 
     variables: Variables = {}
     try:
         with damaged_if_failing(path, "netCDF file"):
-            with _failures():
+            with failures():
                 flags = gdal.OF_MULTIDIM_RASTER | gdal.OF_VERBOSE_ERROR
-                root = _given(gdal.OpenEx(str(path.resolve()), flags, allowed_drivers=["netCDF"])).GetRootGroup()
+                root = given(gdal.OpenEx(str(path.resolve()), flags, allowed_drivers=["netCDF"])).GetRootGroup()
                 for name in root.GetMDArrayNames(["SHOW_ALL=YES"]) or []:
-                    variables[name] = _gdal_variable(_given(root.OpenMDArray(name)), read)
+                    variables[name] = _gdal_variable(given(root.OpenMDArray(name)), read)
             yield variables
     finally:
         variables.clear()
