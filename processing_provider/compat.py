@@ -36,9 +36,18 @@ TABLES, POINTS, LINES, POLYGONS = (
     _member("ProcessingSourceType", name, QgsProcessing, f"Type{name}")
     for name in ("Vector", "VectorPoint", "VectorLine", "VectorPolygon")
 )
-NO_GEOMETRY, POINT, POINT_Z, LINE, LINE_Z, MULTILINE, POLYGON = (
+NO_GEOMETRY, POINT, POINT_Z, LINE, LINE_Z, MULTILINE, POLYGON, MULTIPOLYGON = (
     _member("WkbType", name, QgsWkbTypes)
-    for name in ("NoGeometry", "Point", "PointZ", "LineString", "LineStringZ", "MultiLineString", "Polygon")
+    for name in (
+        "NoGeometry",
+        "Point",
+        "PointZ",
+        "LineString",
+        "LineStringZ",
+        "MultiLineString",
+        "Polygon",
+        "MultiPolygon",
+    )
 )
 POINT_GEOMETRY, LINE_GEOMETRY, POLYGON_GEOMETRY = (
     _member("GeometryType", name, QgsWkbTypes, f"{name}Geometry") for name in ("Point", "Line", "Polygon")

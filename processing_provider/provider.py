@@ -11,7 +11,7 @@ from .data.demo import DemoSurvey
 from .data.grid_lines import GridLines
 from .data.import_grid import ImportGrid
 from .data.stacked import StackedProfiles
-from .grids.anomalies import IsolateAnomaly, Peel, RemoveAnomaly
+from .grids.anomalies import IsolateAnomaly, RemoveAnomaly
 from .grids.denoise import Denoise, DenoiseTensor
 from .grids.downward import DownwardContinue
 from .grids.enhance import (
@@ -24,6 +24,7 @@ from .grids.enhance import (
     Tilt,
 )
 from .grids.filters import Derivative, Separate, UpwardContinue
+from .grids.peel import Peel
 from .grids.spectrum import Spectrum
 from .grids.worms import Worms
 from .profiles.anomalies import ProfileIsolateAnomaly, ProfilePeel, ProfileRemoveAnomaly

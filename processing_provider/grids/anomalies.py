@@ -2,45 +2,75 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, ClassVar
 
-from .. import operations, picks
+from qgis.core import QgsFeature, QgsFillSymbol, QgsGeometry, QgsPointXY, QgsVectorLayer
+
+from .. import budgets, compat, parameters, picks, sinks
 from ..parameters import Parameter
-from ..run import Run
-from .base import WholeGridAlgorithm
+from ..run import Results, Run
+from .base import GridAlgorithm
 
 if TYPE_CHECKING:
+    from ...algorithms.crowds.anomaly import Anomaly
+    from ...algorithms.formats.grid_file import GridFile
     from ...algorithms.formats.raster import Georeference
-    from ...algorithms.grid import Grid
 
 HOW = """
-        The anomaly, its neighbours and the regional are explained together by as few buried poles and dipoles as
-        will do, and the anomaly is the field of those under the pick. Highs, lows and magnetic pairs all work.
-        Removal and isolation add up to the input. Draw a polygon round a long or composite anomaly.
+        The map around the pick is explained by as few bodies as will do: pipes, dykes and intrusions that may bend,
+        dip and carry remanence. The anomaly is the field of the body that was picked, with its share of the finer
+        detail. Removal and isolation add up to the input. A pick that is in doubt gets a warning; see what it took
+        in the outlines.
 """
 
 
-class GridSeparation(WholeGridAlgorithm):
-    section, keywords = "Anomalies", "pick,separate,residual,cultural"
-    copies = 4
-    part: ClassVar[int]
+class GridSeparation(GridAlgorithm):
+    section, keywords, tiled = "Anomalies", "pick,separate,residual,cultural,dyke,pipe,intrusion", False
+    isolate: ClassVar[bool]
 
     def options(self) -> list[Parameter]:
-        return [picks.picks_input()]
+        return [picks.map_picks_input()]
 
-    def compute(self, run: Run, grid: Grid, place: Georeference) -> Grid:
-        import numpy as np
+    def inputs(self) -> list[Parameter]:
+        text = "The top of each body that was taken, with its depth in metres below the grid's level, and any doubt."
+        return [*super().inputs(), parameters.features_output("Outlines", compat.POLYGONS, text, "OUTLINES", True)]
 
-        from ...algorithms.anomalies.on_grids import separate_grid_anomalies
-        from ...algorithms.formats.ground import cell_position
+    def convert(self, run: Run, file: GridFile, output: str, name: str) -> Results:
+        from ...algorithms import progress
+        from ...algorithms.crowds.separating import separate_file
+        from ...algorithms.large.job import Source
         from ..rasters import crs_of
 
-        cells = [np.c_[cell_position(place, *rings[0].T)] for rings in picks.read_picks(run, crs_of(place))]
-        return separate_grid_anomalies(grid, cells)[self.part]
+        place = Source.of(file).place
+        taken = separate_file(file, output, picks.read_map_picks(run, place), self.isolate, budgets.read_budget(run))
+        if sinks.wanted(run, "OUTLINES"):
+            fields, features = sinks.fields_of(depth=float, doubt=str), _outlines(taken.anomalies, place)
+            with progress.stage(1.0, 1.0):
+                sinks.write_features(run, "OUTLINES", fields, features, 0, compat.MULTIPOLYGON, crs_of(place))
+            run.present("OUTLINES", f"{name}: outlines", _hollow)
+        return {}
+
+
+def _outlines(anomalies: list[Anomaly], place: Georeference) -> Iterator[QgsFeature]:
+    from ...algorithms.formats.ground import map_position
+
+    for anomaly in anomalies:
+        rings = ([QgsPointXY(x, y) for x, y in zip(*map_position(place, *ring.T))] for ring in anomaly.outline)
+        # A ribbon that bends sharply may cross itself, which a buffer of nothing mends.
+        shape = QgsGeometry.unaryUnion([QgsGeometry.fromPolygonXY([ring]).buffer(0, 1) for ring in rings])
+        shape.convertToMultiType()
+        yield sinks.new_feature(shape, [anomaly.depth, anomaly.doubt])
+
+
+def _hollow(layer: QgsVectorLayer) -> None:
+    layer.renderer().setSymbol(
+        QgsFillSymbol.createSimple({"style": "no", "outline_color": "black", "outline_width": "0.5"})
+    )
 
 
 class RemoveAnomaly(GridSeparation):
-    identifier, title, product, part = "removeanomaly", "Remove anomalies", "Without the anomalies", 1
+    identifier, title, product, isolate = "removeanomaly", "Remove anomalies", "Without the anomalies", False
     manual = f"""
         Takes picked anomalies out of a grid, tails and all. Use it to clear a cultural or shallow source, or to see
         what a strong anomaly hides.
@@ -48,30 +78,7 @@ class RemoveAnomaly(GridSeparation):
 
 
 class IsolateAnomaly(GridSeparation):
-    identifier, title, product, part = "isolateanomaly", "Isolate anomalies", "Isolated anomalies", 0
+    identifier, title, product, isolate = "isolateanomaly", "Isolate anomalies", "Isolated anomalies", True
     manual = f"""
         Keeps picked anomalies alone, free of neighbours and the regional. Use it before modelling one body.
 {HOW}"""
-
-
-class Peel(WholeGridAlgorithm):
-    identifier, title, product, section = "peel", "Peel and continue downward", "Peeled grid", "Anomalies"
-    keywords, copies = "strip,shallow,deep", 18
-    manual = """
-        Continues a grid downward past its shallow sources, by taking them out on the way. Use it to sharpen a deep
-        source under a cover of small ones, where plain continuation would stop at the cover.
-
-        Compact sources above 1.25 times the distance go, the strongest 300 at most. The result is the field of
-        what remains, so it is not the true field at that level.
-    """
-
-    def options(self) -> list[Parameter]:
-        return [operations.distance("down")]
-
-    def caption(self, run: Run) -> str:
-        return f"peeled, {operations.read_distance(run):g} m down"
-
-    def compute(self, run: Run, grid: Grid, place: Georeference) -> Grid:
-        from ...algorithms.anomalies.peel import peel
-
-        return peel(grid, run.number("DISTANCE")).field

@@ -1,0 +1,142 @@
+"""What was found in one tile: its bodies in families, which family a place belongs to, and what they leave."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from scipy import ndimage
+from scipy.sparse.csgraph import connected_components
+
+from .. import progress
+from ..field import Array
+from ..grid import Grid
+from ..surveys.linear import single_threaded_blas
+from .body import Body, inside
+from .mosaic import Mosaic, likeness
+from .relations import continues
+from .search import SURPRISE, explain
+from .seeds import guesses, seeds
+from .tiles import Reader, Tile
+from .views import Views
+
+FEWEST_CELLS = 64
+ALIKE, CANCELLING, ENTANGLED = 0.6, -0.45, 0.3
+"""Bodies whose slopes correlate beyond the first two cannot be told apart, and beyond the third only roughly."""
+FAINTEST, WITHIN = 0.04, 0.2
+"""Shares of a family's strongest gradient: the least that can be clicked, and what its inside counts for."""
+RIVAL, ROUGH = 0.6, 0.35
+"""A pick is in doubt if another family has this share of its claim, or if this share of its slope is unexplained."""
+SEED_REACH = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """Bodies that make one anomaly. The strongest is first."""
+
+    bodies: tuple[Body, ...]
+    doubt: str
+
+
+class Catalogue:
+    """Places are complex: the distances along the rows' and the columns' axes from its first cell, in its cells."""
+
+    def __init__(self, tile: Tile, read: Reader, spacings: tuple[float, ...]) -> None:
+        self.tile, self.families = tile, list[Family]()
+        self.metres = tile.step * float(np.sqrt(np.prod(spacings)))
+        self._cell = tile.step * np.array(spacings) / self.metres
+        self._origin = np.array([first for first, _ in tile.window]) + (tile.step - 1) / 2
+        values = tile.values(read)
+        known = values[np.isfinite(values)]
+        self.scale = float(known.std()) if known.size >= FEWEST_CELLS else 0.0
+        if self.scale:
+            grid = Grid(((values - known.mean()) / self.scale).astype(np.float32), *self._cell[::-1])
+            with single_threaded_blas():
+                self._take(grid)
+
+    def place(self, cells: Array) -> Array:
+        """From rows of the grid's row and column."""
+        return (cells - self._origin) / self.tile.step * self._cell @ np.array([1, 1j])
+
+    def cells(self, places: Array) -> Array:
+        return np.stack([places.real, places.imag], -1) / self._cell * self.tile.step + self._origin
+
+    def _take(self, grid: Grid) -> None:
+        with progress.stage(0.0, 0.02):
+            self.views = Views(grid)
+        with progress.stage(0.02, 0.97):
+            mosaic = explain(self.views)
+        with progress.stage(0.97, 1.0):
+            self.unexplained = mosaic.unexplained()
+            self.views.renew(self.unexplained)
+        self.families = _families(mosaic)
+        sizes = [self.views.envelopes(sum(mosaic.slopes[body] for body in each.bodies)) for each in self.families]
+        self.energy = sum((size**2 for size in sizes), np.zeros_like(self.views.left))
+        """The sum of the families' squared gradients."""
+        self._claim(sizes)
+
+    def _claim(self, sizes: list[Array]) -> None:
+        """Give each node of the lowest view to the family that stands out most there."""
+        view, left = self.views.views[0], self.views.envelopes(self.views.left)
+        claims = [np.zeros(view.shape)] * 2
+        for family, size in zip(self.families, map(view.of, sizes)):
+            peak = size.max() + 1e-30
+            within = np.any([inside(body.ring, self.views.points[view.rows]) for body in family.bodies], 0)
+            share = np.maximum(size / peak, WITHIN * view.of(within))
+            claims.append(peak * share * np.sqrt(np.where(view.of(within), 1, share)) * (share > FAINTEST))
+        second, first = np.sort(claims, 0)[-2:]
+        self._owners = np.where(first > 0, np.argmax(claims, 0) - 2, -1).astype(np.int16)
+        self._contested = second > RIVAL * first
+        self._overlooked = ndimage.uniform_filter(view.of(left), 3) > first
+
+    def _node(self, cells: Array) -> tuple[Array, Array]:
+        nodes = np.rint((cells - self._origin) / self.tile.step / self.views.views[0].stride).astype(int)
+        rows, columns = np.clip(nodes, 0, np.array(self._owners.shape) - 1).T
+        return rows, columns
+
+    def owners(self, cells: Array) -> list[Family | None]:
+        if not self.scale:
+            return [None] * len(cells)
+        numbers = np.where(self.views.views[0].of(self.views.known), self._owners, -1)[self._node(cells)]
+        return [self.families[number] if number >= 0 else None for number in numbers.tolist()]
+
+    def is_contested(self, cell: Array) -> bool:
+        return bool(self._contested[self._node(cell)])
+
+    def overlooked(self, cell: Array) -> Family | None:
+        """A body for an anomaly at this cell that the search did not come to, if there is one."""
+        if not self.scale or not self._overlooked[self._node(cell)]:
+            return None
+        place, mosaic, left = self.place(cell), Mosaic(self.views), self.views.left
+        near = [s for s in seeds(self.views, SURPRISE) if abs(s.place - place) < SEED_REACH * s.view.stride]
+        if not near:
+            return None
+        body = mosaic.best(left, guesses(self.views, near[0]))
+        reaches = body.apart(np.array([[1], [place.real], [place.imag]]))[0] < 2 * body.depth
+        if not reaches or mosaic.cost(left, [body]) >= self.views.cost(left):
+            return None
+        return Family((body,), "It is weak beside its neighbours, and was fitted without them.")
+
+
+def _families(mosaic: Mosaic) -> list[Family]:
+    weights = mosaic.views.weights
+    bodies = sorted(mosaic.slopes, key=lambda body: -float(np.linalg.norm(mosaic.slopes[body])))
+    slopes = [mosaic.slopes[body] * weights for body in bodies]
+    likenesses, linked = np.zeros((len(bodies),) * 2), np.eye(len(bodies), dtype=bool)
+    for i, j in combinations(range(len(bodies)), 2):
+        likenesses[i, j] = likenesses[j, i] = likeness(slopes[i], slopes[j])
+        linked[i, j] = not CANCELLING < likenesses[i, j] < ALIKE or continues(bodies[i], bodies[j])
+    count, labels = connected_components(linked, directed=False) if bodies else (0, np.zeros(0))
+    families = []
+    for own in (labels == label for label in range(count)):
+        members = tuple(body for body, chosen in zip(bodies, own) if chosen)
+        misfit = mosaic.misfit(np.sum([mosaic.slopes[body] for body in members], 0))
+        families.append(Family(members, _doubt(misfit, np.abs(likenesses[own][:, ~own]).max(initial=0))))
+    return families
+
+
+def _doubt(misfit: float, entanglement: float) -> str:
+    if entanglement > ENTANGLED:
+        return "It overlaps a neighbour so closely that the two could be divided otherwise, or be one body."
+    return "A simple body fits it only roughly, so its outline and depth are rough too." * (misfit > ROUGH)

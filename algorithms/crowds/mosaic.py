@@ -1,0 +1,110 @@
+"""The bodies that explain a tile so far, and the trial of a change to them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import progress
+from ..field import Array
+from .body import Body
+from .direction import Direction
+from .fitting import fitted, oddness
+from .plans import Form
+from .views import Views
+
+PRICE = 12.0
+"""Of each number of a body, in the views' cost."""
+NEIGHBOURS, LEAST_OVERLAP = 2, 0.25
+FEWEST_PIECES, MOST_PIECES = 4, 16
+MOST_HARMONICS = 3
+
+
+class Mosaic:
+    def __init__(self, views: Views) -> None:
+        self.views, self.slopes = views, dict[Body, Array]()
+
+    def unexplained(self) -> Array:
+        return self.views.grid.values - sum(self.views.field_of(body.solid) for body in self.slopes)
+
+    def target(self, old: list[Body]) -> Array:
+        """What is left to explain without these bodies."""
+        return self.views.left + sum(self.slopes[body] for body in old)
+
+    def cost(self, target: Array, bodies: list[Body]) -> float:
+        return self.views.cost(target - sum(map(self.views.slope_of, bodies))) + self._price(bodies)
+
+    def _price(self, bodies: list[Body]) -> float:
+        return sum(PRICE * body.numbers.size + oddness(body, self.views.direction) for body in bodies)
+
+    def replace(self, old: list[Body], new: list[Body]) -> bool:
+        """If that pays."""
+        progress.check_cancelled()
+        slopes = [self.views.slope_of(body) for body in new]
+        left = self.target(old) - sum(slopes)
+        pays = self.views.cost(left) + self._price(new) < self.views.cost(self.views.left) + self._price(old)
+        if pays:
+            self.views.left = left
+            for body in old:
+                del self.slopes[body]
+            self.slopes.update(zip(new, slopes))
+        return pays
+
+    def change(self, old: list[Body], new: list[Body]) -> bool:
+        """Replace bodies if that pays, once their nearest neighbours have adapted."""
+        slopes = [*(self.slopes[body] for body in old), *map(self.views.slope_of, new)]
+        near = self._neighbours(np.abs(slopes).sum(0), old)
+        if near and self.replace(old + near, fitted(self.views, self.target(old + near), new + near, 5)):
+            return True
+        return self.replace(old, new)
+
+    def _neighbours(self, size: Array, apart: list[Body]) -> list[Body]:
+        """The bodies whose slopes overlap most with one of this size."""
+        others, own = [body for body in self.slopes if body not in apart], size * self.views.weights
+        overlaps = [likeness(own, np.abs(self.slopes[body]) * self.views.weights) for body in others]
+        return [others[i] for i in np.argsort(overlaps)[::-1][:NEIGHBOURS] if overlaps[i] > LEAST_OVERLAP]
+
+    def best(self, target: Array, starts: list[Body]) -> Body:
+        """From the start that does best in a few steps, in the form that pays best."""
+        tried = [fitted(self.views, target, [start], 4)[0] for start in starts]
+        best = self.settled(target, min(tried, key=lambda body: self.cost(target, [body])))
+        if best.form is Form.BOX and (start := finer(best)):
+            return min(best, self.settled(target, start), key=lambda body: self.cost(target, [body]))
+        return best
+
+    def settled(self, target: Array, body: Body) -> Body:
+        """Fitted again as long as it moves on to other points."""
+        for _ in range(3):
+            before, (body,) = body, fitted(self.views, target, [body], 5)
+            if np.abs(body.ring - before.ring).max() < body.depth / 2:
+                break
+        return body
+
+    def misfit(self, slope: Array) -> float:
+        """What is left where a body lies, as a share of its own slope."""
+        own, left = (np.abs(values) * self.views.weights for values in (slope, self.views.left))
+        return float(np.sqrt((own @ left**2) / (own @ own**2 + 1e-30)))
+
+    def learn_direction(self) -> None:
+        views, equations = self.views, []
+        for body in self.slopes:
+            rows, counts = views.near([body])
+            weights = views.weights[rows] * np.sqrt(counts)
+            terms = body.solid.edges(views.places[:, rows], views.heights[rows]).slope_terms() * weights
+            equations.append((terms @ terms.T, terms @ (self.target([body])[rows] * weights)))
+        views.direction = Direction.shared(equations)
+
+
+def likeness(first: Array, second: Array) -> float:
+    return float(first @ second / (np.linalg.norm(first) * np.linalg.norm(second) + 1e-30))
+
+
+def finer(body: Body) -> Body | None:
+    """A start from which a body may bend or bulge more than it does."""
+    if body.is_long and body.form is not Form.BLOB:
+        pieces = max(2 * (body.course.size - 1), FEWEST_PIECES)
+        return (
+            body.as_ribbon(body.course, pieces) if pieces <= min(MOST_PIECES, body.extent[1] / body.depth + 2) else None
+        )
+    if body.is_wide and body.form is Form.BOX:
+        return body.as_blob(1)
+    return body.as_blob(MOST_HARMONICS) if body.is_wide and body.added < 2 * MOST_HARMONICS else None

@@ -1,0 +1,153 @@
+"""Explain a tile by as few bodies as will do: add, refit, reshape, join, split and drop them, while that pays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from .. import progress
+from .body import Body, least_box
+from .fitting import fitted
+from .mosaic import FEWEST_PIECES, Mosaic, finer
+from .relations import STRAIGHT, alike, gap, meeting
+from .seeds import Seed, guesses, parts, seeds
+from .views import Views
+
+ROUNDS, FEWEST_ROUNDS = 7, 5
+FIRST_NEW, NEW_IN_A_ROUND, MOST_FAILURES = 6, 10, 5
+"""The first round is short, since its bodies have no shared direction to keep to."""
+SURPRISE = 3.0
+"""In deviations: the least that is tried as a seed."""
+POOR = 0.15
+"""The misfit from which a body is split, or started again."""
+
+
+def explain(views: Views) -> Mosaic:
+    search = _Search(views)
+    for number in progress.steps(range(ROUNDS)):
+        if not search.round(number) and number + 1 >= FEWEST_ROUNDS:
+            break
+    search.refit()
+    return search.mosaic
+
+
+class _Search:
+    def __init__(self, views: Views) -> None:
+        self.views, self.mosaic = views, Mosaic(views)
+        self._tried: list[Seed] = []
+        self._judged: dict[str, list[list[Body]]] = {}
+
+    def round(self, number: int) -> int:
+        """How many changes paid."""
+        changed = self._add(NEW_IN_A_ROUND if number else FIRST_NEW)
+        self.mosaic.learn_direction()
+        self.refit()
+        if number in (1, 3):
+            with progress.stage(0, 0):
+                self.views.renew(self.mosaic.unexplained())
+        self.views.reweigh()
+        if number > 0:
+            changed += self._reshape() + self._join() + self._drop() + self._split()
+        if number > 2:
+            changed += self._redo()
+        if number in (2, 4):
+            self._tried.clear()
+        return changed
+
+    def _bodies(self) -> Iterator[Body]:
+        """Those of now, as long as they last."""
+        return (body for body in list(self.mosaic.slopes) if body in self.mosaic.slopes)
+
+    def _poor(self, change: str) -> Iterator[Body]:
+        poor = (body for body in self._bodies() if self.mosaic.misfit(self.mosaic.slopes[body]) > POOR)
+        return (body for body in poor if self._is_new(change, [body]))
+
+    def _is_new(self, change: str, bodies: list[Body]) -> bool:
+        """Whether the change was never tried on bodies that lay much as these do."""
+        for earlier in self._judged.setdefault(change, []):
+            if all(any(alike(old, body) for old in earlier) for body in bodies):
+                return False
+        self._judged[change].append(bodies)
+        return True
+
+    def _add(self, most: int) -> int:
+        added, failed, waiting = 0, 0, list[Seed]()
+        while added < most and failed < MOST_FAILURES:
+            waiting = waiting or seeds(self.views, SURPRISE)
+            seed = next(filter(self._is_fresh, waiting), None)
+            if seed is None:
+                break
+            self._tried.append(seed)
+            if self.mosaic.change([], [self.mosaic.best(self.views.left, guesses(self.views, seed))]):
+                added, waiting = added + 1, []
+            else:
+                failed += 1
+        return added
+
+    def _is_fresh(self, seed: Seed) -> bool:
+        near = 2 * seed.view.stride
+        return all(old.view is not seed.view or abs(old.place - seed.place) > near for old in self._tried)
+
+    def refit(self) -> None:
+        for body in self._bodies():
+            self.mosaic.replace([body], fitted(self.views, self.mosaic.target([body]), [body], 3))
+
+    def _reshape(self) -> int:
+        mosaic, changed = self.mosaic, 0
+        for body in self._bodies():
+            if (start := finer(body)) and self._is_new("reshape", [body]):
+                changed += mosaic.replace([body], [mosaic.settled(mosaic.target([body]), start)])
+        return changed
+
+    def _join(self) -> int:
+        mosaic, joined = self.mosaic, 0
+        for pair in map(list, combinations(list(mosaic.slopes), 2)):
+            if (
+                all(body in mosaic.slopes for body in pair)
+                and (starts := _unions(*pair))
+                and self._is_new("join", pair)
+            ):
+                joined += mosaic.change(pair, [mosaic.best(mosaic.target(pair), starts)])
+        return joined
+
+    def _drop(self) -> int:
+        change, replace = self.mosaic.change, self.mosaic.replace
+        return sum((change if self._is_new("drop", [body]) else replace)([body], []) for body in self._bodies())
+
+    def _split(self) -> int:
+        return sum(self.mosaic.change([body], self._best_pair(body)) for body in self._poor("split"))
+
+    def _best_pair(self, body: Body) -> list[Body]:
+        target = self.mosaic.target([body])
+        pairs = [fitted(self.views, target, pair, 6) for pair in parts(self.views, target, body)]
+        return min(pairs, key=lambda pair: self.mosaic.cost(target, pair))
+
+    def _redo(self) -> int:
+        mosaic, redone = self.mosaic, 0
+        for body in self._poor("redo"):
+            centre, length, width, strike = body.extent
+            side = max(np.sqrt(length * width), body.depth)
+            sizes = (side, 0), (side, np.pi / 4), (2 * side, 0)
+            starts = [Body.box(centre, size, size, strike + turn, body.depth) for size, turn in sizes]
+            redone += mosaic.change([body], [mosaic.best(mosaic.target([body]), starts)])
+        return redone
+
+
+def _unions(first: Body, second: Body) -> list[Body]:
+    """Single bodies that may do for two neighbours."""
+    depth, pair = (first.depth + second.depth) / 2, (first, second)
+    if (
+        abs(first.extent[0] - second.extent[0]) > 1.5 * (first.extent[1] + second.extent[1]) + 2 * depth
+        or gap(*pair) > 2 * depth
+    ):
+        return []
+    found, (centre, length, width, strike) = [], least_box(np.concatenate([first.ring, second.ring]))
+    if (length + depth) * (width + depth) < 1.5 * sum((b.extent[1] + depth) * (b.extent[2] + depth) for b in pair):
+        found.append(Body.box(centre, length, max(width, 0.2), strike, depth))
+    shorter, longer = sorted(pair, key=lambda body: body.extent[1])
+    if longer.is_long and (not shorter.is_long or abs(meeting(first, second)[1]) > STRAIGHT):
+        pieces = max(longer.course.size - 1, FEWEST_PIECES)
+        found.append(longer.as_ribbon(np.concatenate([first.course, second.course]), pieces))
+    return found

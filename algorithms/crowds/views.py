@@ -1,0 +1,129 @@
+"""A tile's slope at several heights: what the bodies are fitted to.
+
+The slope is local, and blind to the regional. Low views show shallow edges, and high ones what those edges enclose.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, ndimage
+
+from ..field import Array
+from ..grid import Grid
+from ..spectral.transform import Transform
+from .body import Body, Solid, as_places
+from .direction import Direction
+
+HEIGHTS, STRIDES = (1.0, 4.0, 10.0, 22.0), (2, 3, 5, 9)
+"""In cells."""
+LOOSENESS = 0.1
+"""The share of an anomaly that a simple body is not expected to explain."""
+TAILS = 4.0
+"""The degrees of freedom of Student's law, under which a neighbour that is not yet fitted does little harm."""
+REACH, MOST_POINTS = 3.0, 1400
+"""A body is fitted to points within so many of its depths below the view, and to about so many at most."""
+FAR = 10.0
+FLOOR = 2e-3
+"""Of a view's strongest slopes: the least misfit that is believed."""
+
+
+def envelope(slope: Array) -> Array:
+    """The size of the field's gradient, which peaks over a source however that is magnetised."""
+    shape = [fft.next_fast_len(n + 8) for n in slope.shape]
+    k = fft.fftfreq(shape[0])[:, None] + 1j * fft.fftfreq(shape[1])
+    horizontal = fft.ifft2(fft.fft2(slope, shape) * (k / (np.abs(k) + 1e-30)).astype(np.complex64))
+    return np.hypot(slope, np.abs(horizontal[: slope.shape[0], : slope.shape[1]]))
+
+
+@dataclass(frozen=True)
+class View:
+    height: float
+    stride: int
+    shape: tuple[int, ...]
+    rows: slice
+    """Among the points of all views."""
+
+    def of(self, values: Array) -> Array:
+        return values[self.rows].reshape(self.shape)
+
+
+class Views:
+    """Arrays are by point, for all views in a row."""
+
+    def __init__(self, grid: Grid) -> None:
+        """The grid's spacings are in cells."""
+        self.grid, self.views, start = grid, list[View](), 0
+        rows, columns = (step * np.arange(n) for step, n in zip(grid.spacings, grid.values.shape))
+        self.cells = (rows[:, None] + 1j * columns).astype(np.complex64)
+        for height, stride in zip(HEIGHTS, STRIDES):
+            shape = self.cells[::stride, ::stride].shape
+            self.views.append(View(height, stride, shape, slice(start, start + shape[0] * shape[1])))
+            start = self.views[-1].rows.stop
+        self.points, self.known = self._sampled(self.cells), self._sampled(np.isfinite(grid.values))
+        self.places = as_places(self.points)
+        self.heights = self._by_view([view.height for view in self.views])
+        self._strides = self._by_view([view.stride for view in self.views])
+        self._lots = np.random.default_rng(0).random(start)
+        self.left = self._slopes(grid.values)
+        """What the bodies do not explain."""
+        self._size = self.envelopes(self.left)
+        self._floors = [FLOOR * np.quantile(view.of(self._size), 0.99) + 1e-15 for view in self.views]
+        self._rim = self._sampled(ndimage.distance_transform_edt(np.pad(np.isfinite(grid.values), 1))[1:-1, 1:-1])
+        self.direction = Direction()
+        self.reweigh()
+
+    def _sampled(self, values: Array) -> Array:
+        return np.concatenate([values[:: view.stride, :: view.stride].ravel() for view in self.views])
+
+    def _by_view(self, values: list[float]) -> Array:
+        return np.repeat(np.array(values, np.float32), [view.rows.stop - view.rows.start for view in self.views])
+
+    def _slopes(self, values: Array) -> Array:
+        transform = Transform(self.grid.with_values(values), 2 * HEIGHTS[-1])
+        k = transform.wavenumbers.radial
+        slopes = (transform.to_space(transform.coefficients * k * np.exp(-k * view.height)) for view in self.views)
+        kept = [slope[transform.inside][:: v.stride, :: v.stride].ravel() for slope, v in zip(slopes, self.views)]
+        return np.concatenate(kept).astype(np.float32) * self.known
+
+    def envelopes(self, slope: Array) -> Array:
+        return np.concatenate([envelope(view.of(slope)).ravel() for view in self.views])
+
+    def field_of(self, solid: Solid) -> Array:
+        return solid.field(as_places(self.cells.ravel())).reshape(self.cells.shape)
+
+    def slope_of(self, body: Body) -> Array:
+        reached = np.flatnonzero((body.apart(self.places) < FAR * (body.depth + self.heights)) & self.known)
+        slope = np.zeros(self.heights.size, np.float32)
+        slope[reached] = body.solid.slope(self.places[:, reached], self.heights[reached])
+        return slope
+
+    def renew(self, unexplained: Array) -> None:
+        """Take the slopes from what the bodies leave of the grid, whose borders disturb them far less."""
+        self.left = self._slopes(unexplained)
+
+    def reweigh(self) -> None:
+        """The misfit to expect: that of the view as a whole, more at its rim, and more where the slopes are strong."""
+        usual = [
+            max(1.5 * float(np.median(np.abs(self.left[view.rows][self.known[view.rows]]))), floor)
+            if self.known[view.rows].any()
+            else 1.0
+            for view, floor in zip(self.views, self._floors)
+        ]
+        nearness = (self.heights + 2) / (self._rim + 1)
+        variance = self._by_view(usual) ** 2 * (1 + nearness**2) + (LOOSENESS * self._size) ** 2
+        self.weights = (self.known / np.sqrt(variance)).astype(np.float32)
+
+    def cost(self, left: Array) -> float:
+        return float((TAILS + 1) * np.log1p((left * self.weights) ** 2 / TAILS).sum(dtype=float))
+
+    def near(self, bodies: list[Body]) -> tuple[Array, Array]:
+        """The points to fit these bodies to, and how many each stands for."""
+        depths = np.min([b.apart(self.places) / (b.depth + self.heights) for b in bodies], 0)
+        chosen = np.flatnonzero((depths < REACH) & self.known)
+        scale = min(body.depth for body in bodies) + self.heights[chosen]
+        need = (self._strides[chosen] / scale) ** 2 / (1 + depths[chosen] ** 2)
+        chance = np.minimum(need * MOST_POINTS * len(bodies) ** 0.5 / (need.sum() + 1e-9), 1)
+        drawn = self._lots[chosen] < chance
+        return chosen[drawn], 1 / chance[drawn]
