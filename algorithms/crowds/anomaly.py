@@ -11,8 +11,9 @@ from scipy.special import expit
 
 from ..field import Array
 from .body import Solid, as_places, distance_to, following, inside
-from .catalogue import Catalogue, Family
+from .catalogue import Catalogue
 from .detail import detail
+from .families import Family
 from .sheets import Sheet, graded_nodes
 
 FADE = 16

@@ -2,41 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from itertools import combinations
-
 import numpy as np
 from scipy import ndimage
-from scipy.sparse.csgraph import connected_components
 
 from .. import progress
 from ..field import Array
 from ..grid import Grid
 from ..surveys.linear import single_threaded_blas
-from .body import Body, inside
-from .mosaic import Mosaic, likeness
-from .relations import continues
+from .body import inside
+from .families import Family, families
+from .mosaic import Mosaic
 from .search import SURPRISE, explain
 from .seeds import guesses, seeds
 from .tiles import Reader, Tile
 from .views import Views
 
 FEWEST_CELLS = 64
-ALIKE, CANCELLING, ENTANGLED = 0.6, -0.45, 0.3
-"""Bodies whose slopes correlate beyond the first two cannot be told apart, and beyond the third only roughly."""
 FAINTEST, WITHIN = 0.04, 0.2
 """Shares of a family's strongest gradient: the least that can be clicked, and what its inside counts for."""
-RIVAL, ROUGH = 0.6, 0.35
-"""A pick is in doubt if another family has this share of its claim, or if this share of its slope is unexplained."""
+RIVAL = 0.6
+"""A pick is in doubt if another family has this share of its claim."""
 SEED_REACH = 3.0
-
-
-@dataclass(frozen=True, eq=False)
-class Family:
-    """Bodies that make one anomaly. The strongest is first."""
-
-    bodies: tuple[Body, ...]
-    doubt: str
 
 
 class Catalogue:
@@ -70,7 +56,7 @@ class Catalogue:
         with progress.stage(0.97, 1.0):
             self.unexplained = mosaic.unexplained()
             self.views.renew(self.unexplained)
-        self.families = _families(mosaic)
+        self.families = families(mosaic)
         sizes = [self.views.envelopes(sum(mosaic.slopes[body] for body in each.bodies)) for each in self.families]
         self.energy = sum((size**2 for size in sizes), np.zeros_like(self.views.left))
         """The sum of the families' squared gradients."""
@@ -117,26 +103,3 @@ class Catalogue:
         if not reaches or mosaic.cost(left, [body]) >= self.views.cost(left):
             return None
         return Family((body,), "It is weak beside its neighbours, and was fitted without them.")
-
-
-def _families(mosaic: Mosaic) -> list[Family]:
-    weights = mosaic.views.weights
-    bodies = sorted(mosaic.slopes, key=lambda body: -float(np.linalg.norm(mosaic.slopes[body])))
-    slopes = [mosaic.slopes[body] * weights for body in bodies]
-    likenesses, linked = np.zeros((len(bodies),) * 2), np.eye(len(bodies), dtype=bool)
-    for i, j in combinations(range(len(bodies)), 2):
-        likenesses[i, j] = likenesses[j, i] = likeness(slopes[i], slopes[j])
-        linked[i, j] = not CANCELLING < likenesses[i, j] < ALIKE or continues(bodies[i], bodies[j])
-    count, labels = connected_components(linked, directed=False) if bodies else (0, np.zeros(0))
-    families = []
-    for own in (labels == label for label in range(count)):
-        members = tuple(body for body, chosen in zip(bodies, own) if chosen)
-        misfit = mosaic.misfit(np.sum([mosaic.slopes[body] for body in members], 0))
-        families.append(Family(members, _doubt(misfit, np.abs(likenesses[own][:, ~own]).max(initial=0))))
-    return families
-
-
-def _doubt(misfit: float, entanglement: float) -> str:
-    if entanglement > ENTANGLED:
-        return "It overlaps a neighbour so closely that the two could be divided otherwise, or be one body."
-    return "A simple body fits it only roughly, so its outline and depth are rough too." * (misfit > ROUGH)

@@ -17,7 +17,8 @@ from ..grid import Grid
 from ..large.budget import Budget
 from ..large.job import Source
 from .anomaly import Anomaly
-from .catalogue import Catalogue, Family
+from .catalogue import Catalogue
+from .families import Family
 from .linking import Linker
 from .picks import MapPick, along_line, on_grid, within_outline
 from .sheets import Sheet

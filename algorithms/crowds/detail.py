@@ -9,7 +9,8 @@ from scipy import ndimage
 from .. import progress
 from ..field import Array
 from ..spectral.transform import Transform
-from .catalogue import Catalogue, Family
+from .catalogue import Catalogue
+from .families import Family
 from .views import View
 
 BAND_TOPS = (2.0, 6.0, 14.0, 30.0)

@@ -9,7 +9,8 @@ import numpy as np
 from ..field import Array
 from .anomaly import Anomaly, Cut, Piece
 from .body import Body, distance_to
-from .catalogue import Catalogue, Family
+from .catalogue import Catalogue
+from .families import Family
 from .relations import STRAIGHT
 from .tiles import Tile, Tiling
 

@@ -16,6 +16,7 @@ PRICE = 12.0
 """Of each number of a body, in the views' cost."""
 NEIGHBOURS, LEAST_OVERLAP = 2, 0.25
 FEWEST_PIECES, MOST_PIECES = 4, 16
+HOPE, DROPPING_HOPE = 150.0, 1500.0
 MOST_HARMONICS = 3
 
 
@@ -38,24 +39,30 @@ class Mosaic:
 
     def replace(self, old: list[Body], new: list[Body]) -> bool:
         """If that pays."""
-        progress.check_cancelled()
         slopes = [self.views.slope_of(body) for body in new]
-        left = self.target(old) - sum(slopes)
-        pays = self.views.cost(left) + self._price(new) < self.views.cost(self.views.left) + self._price(old)
-        if pays:
-            self.views.left = left
-            for body in old:
-                del self.slopes[body]
-            self.slopes.update(zip(new, slopes))
-        return pays
+        return self._loss(old, new, slopes) < 0 and self._take(old, new, slopes)
 
-    def change(self, old: list[Body], new: list[Body]) -> bool:
-        """Replace bodies if that pays, once their nearest neighbours have adapted."""
-        slopes = [*(self.slopes[body] for body in old), *map(self.views.slope_of, new)]
-        near = self._neighbours(np.abs(slopes).sum(0), old)
+    def change(self, old: list[Body], new: list[Body], hope: float = HOPE) -> bool:
+        """Replace bodies if that pays, once their nearest neighbours have adapted. They may win back `hope`."""
+        slopes = [self.views.slope_of(body) for body in new]
+        if (loss := self._loss(old, new, slopes)) > hope:
+            return False
+        near = self._neighbours(np.abs([*(self.slopes[body] for body in old), *slopes]).sum(0), old)
         if near and self.replace(old + near, fitted(self.views, self.target(old + near), new + near, 5)):
             return True
-        return self.replace(old, new)
+        return loss < 0 and self._take(old, new, slopes)
+
+    def _loss(self, old: list[Body], new: list[Body], slopes: list[Array]) -> float:
+        progress.check_cancelled()
+        after = self.views.cost(self.target(old) - sum(slopes)) + self._price(new)
+        return after - self.views.cost(self.views.left) - self._price(old)
+
+    def _take(self, old: list[Body], new: list[Body], slopes: list[Array]) -> bool:
+        self.views.left = self.target(old) - sum(slopes)
+        for body in old:
+            del self.slopes[body]
+        self.slopes.update(zip(new, slopes))
+        return True
 
     def _neighbours(self, size: Array, apart: list[Body]) -> list[Body]:
         """The bodies whose slopes overlap most with one of this size."""

@@ -1,7 +1,7 @@
 """The field of a polygonal prism without a bottom, magnetised in any direction, as sums over its edges.
 
-The field's rate of growth downward, its *slope*, is the field of a thin plate at the prism's top, and is algebraic. Both
-are sums of five terms, the independent second derivatives of the plate's potential. Their strengths take in the
+The field's rate of growth downward, its *slope*, is the field of a thin plate at the prism's top, and is algebraic.
+Both are sums of five terms, the independent second derivatives of the plate's potential. Their strengths take in the
 directions of the magnetisation and of the measured component, so neither need be known.
 
 Places are complex numbers, and rings run anticlockwise.
@@ -57,7 +57,7 @@ class Edges:
     def changes(self, strength: Array) -> tuple[Array, Array, Array]:
         """After `slope_terms`: how the slope changes as each edge's start moves outward, as its end does, and as it
         sinks."""
-        across, depth, radial = self._across, self._depth, self._radial
+        across, depth = self._across, self._depth
         on_across, on_depth, on_along = (strength.astype(depth.dtype) @ self._mixing.reshape(TERMS, -1)).reshape(
             3, -1, 1
         )

@@ -8,9 +8,9 @@ from itertools import combinations
 import numpy as np
 
 from .. import progress
-from .body import Body, least_box
+from .body import Body, as_places, least_box
 from .fitting import fitted
-from .mosaic import FEWEST_PIECES, Mosaic, finer
+from .mosaic import DROPPING_HOPE, FEWEST_PIECES, Mosaic, finer
 from .relations import STRAIGHT, alike, gap, meeting
 from .seeds import Seed, guesses, parts, seeds
 from .views import Views
@@ -20,6 +20,8 @@ FIRST_NEW, NEW_IN_A_ROUND, MOST_FAILURES = 6, 10, 5
 """The first round is short, since its bodies have no shared direction to keep to."""
 SURPRISE = 3.0
 """In deviations: the least that is tried as a seed."""
+UNLIKE = 2.0
+"""Bodies whose depths differ by this factor are not joined."""
 POOR = 0.15
 """The misfit from which a body is split, or started again."""
 
@@ -113,8 +115,8 @@ class _Search:
         return joined
 
     def _drop(self) -> int:
-        change, replace = self.mosaic.change, self.mosaic.replace
-        return sum((change if self._is_new("drop", [body]) else replace)([body], []) for body in self._bodies())
+        hopes = ((body, DROPPING_HOPE * self._is_new("drop", [body])) for body in self._bodies())
+        return sum(self.mosaic.change([body], [], hope) for body, hope in hopes)
 
     def _split(self) -> int:
         return sum(self.mosaic.change([body], self._best_pair(body)) for body in self._poor("split"))
@@ -138,15 +140,15 @@ class _Search:
 def _unions(first: Body, second: Body) -> list[Body]:
     """Single bodies that may do for two neighbours."""
     depth, pair = (first.depth + second.depth) / 2, (first, second)
-    if (
-        abs(first.extent[0] - second.extent[0]) > 1.5 * (first.extent[1] + second.extent[1]) + 2 * depth
-        or gap(*pair) > 2 * depth
-    ):
+    shorter, longer = sorted(pair, key=lambda body: body.extent[1])
+    far = abs(first.extent[0] - second.extent[0]) > 1.5 * (first.extent[1] + second.extent[1]) + 2 * depth
+    if far or not 1 / UNLIKE < first.depth / second.depth < UNLIKE or gap(*pair) > 2 * depth:
+        return []
+    if shorter.extent[1] < longer.extent[1] / 2 and longer.apart(as_places(shorter.ring)).max() < shorter.depth:
         return []
     found, (centre, length, width, strike) = [], least_box(np.concatenate([first.ring, second.ring]))
     if (length + depth) * (width + depth) < 1.5 * sum((b.extent[1] + depth) * (b.extent[2] + depth) for b in pair):
         found.append(Body.box(centre, length, max(width, 0.2), strike, depth))
-    shorter, longer = sorted(pair, key=lambda body: body.extent[1])
     if longer.is_long and (not shorter.is_long or abs(meeting(first, second)[1]) > STRAIGHT):
         pieces = max(longer.course.size - 1, FEWEST_PIECES)
         found.append(longer.as_ribbon(np.concatenate([first.course, second.course]), pieces))

@@ -1,0 +1,64 @@
+"""Which of a tile's bodies make one anomaly."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from .body import Body, distance_to, inside
+from .mosaic import Mosaic, likeness
+from .relations import continues
+
+ALIKE, CANCELLING, ENTANGLED = 0.6, -0.45, 0.35
+"""Bodies whose slopes correlate beyond the first two cannot be told apart, and beyond the third only roughly."""
+CLEAN, ROUGH = 0.2, 0.35
+"""Misfits: below the first a body is believed for itself, and above the second it is hardly more than a patch."""
+WEAKER = 1 / 3
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """Bodies that make one anomaly. The strongest is first."""
+
+    bodies: tuple[Body, ...]
+    doubt: str
+
+
+def families(mosaic: Mosaic) -> list[Family]:
+    bodies = sorted(mosaic.slopes, key=lambda body: -float(np.linalg.norm(mosaic.slopes[body])))
+    slopes = [mosaic.slopes[body] * mosaic.views.weights for body in bodies]
+    likenesses, linked = np.zeros((len(bodies),) * 2), np.eye(len(bodies), dtype=bool)
+    for own, body in enumerate(bodies):
+        for other in range(own):
+            likenesses[own, other] = likenesses[other, own] = shared = likeness(slopes[own], slopes[other])
+            linked[own, other] = not CANCELLING < shared < ALIKE or continues(body, bodies[other])
+        hosts = [other for other in range(own) if _mends(mosaic, body, bodies[other], likenesses[own, other])]
+        linked[own, hosts[:1]] = True
+    count, labels = connected_components(linked, directed=False) if bodies else (0, np.zeros(0))
+    found = []
+    for chosen in (labels == label for label in range(count)):
+        members = tuple(body for body, member in zip(bodies, chosen) if member)
+        misfit = mosaic.misfit(np.sum([mosaic.slopes[body] for body in members], 0))
+        found.append(Family(members, _doubt(misfit, np.abs(likenesses[chosen][:, ~chosen]).max(initial=0))))
+    return found
+
+
+def _mends(mosaic: Mosaic, body: Body, host: Body, shared: float) -> bool:
+    """Whether a body only makes up for a stronger one's being uneven. A pipe or a dyke in an intrusion does not."""
+    over = float(np.mean(inside(host.ring, body.ring) | (distance_to(host.ring, body.ring) < host.depth)))
+    if not over:
+        return False
+    misfit, (_, length, width, _) = mosaic.misfit(mosaic.slopes[body]), body.extent
+    if misfit > ROUGH and np.abs(mosaic.slopes[body]).max() < WEAKER * np.abs(mosaic.slopes[host]).max():
+        return True
+    slender = width < 1.3 * body.depth and (length < 1.6 * body.depth or body.is_long)
+    believed = misfit < CLEAN and (slender or abs(shared) < ENTANGLED)
+    return host.extent[2] > host.depth and over >= 0.5 and not believed
+
+
+def _doubt(misfit: float, entanglement: float) -> str:
+    if entanglement > ENTANGLED:
+        return "It overlaps a neighbour so closely that the two could be divided otherwise, or be one body."
+    return "A simple body fits it only roughly, so its outline and depth are rough too." * (misfit > ROUGH)
