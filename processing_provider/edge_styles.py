@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from itertools import islice
 
+import numpy as np
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
+    QgsEllipseSymbolLayer,
     QgsFeatureRequest,
     QgsGeometryGeneratorSymbolLayer,
     QgsLineSymbol,
@@ -14,6 +18,7 @@ from qgis.core import (
     QgsProperty,
     QgsRendererCategory,
     QgsSingleSymbolRenderer,
+    QgsSymbolLayer,
     QgsTextBufferSettings,
     QgsTextFormat,
     QgsUnitTypes,
@@ -25,6 +30,7 @@ from . import compat
 from .styles import colour_ramp, graduate
 
 HEIGHT_COLOURS = ("#1b2a80", "#1c7ed6", "#12b886", "#fab005", "#e03131")
+DEPTH_CLASSES, MOST_SAMPLED = 8, 5000
 
 
 def _by_amplitude(layer: QgsVectorLayer, thinnest: float, thickest: float) -> QgsProperty:
@@ -86,6 +92,31 @@ def sources(layer: QgsVectorLayer) -> None:
     symbol = QgsMarkerSymbol.createSimple({"name": "diamond", "size": "3", "color": "white", "outline_width": "0.4"})
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
     _label(layer, """round("depth") || ' ± ' || ceil("depth_sd") || ' m'""")
+
+
+def grid_sources(layer: QgsVectorLayer) -> None:
+    """Red where shallow and blue where deep: a bar along the strike, or else a disc. The surer, the larger."""
+    request = QgsFeatureRequest().setSubsetOfAttributes(["depth"], layer.fields())
+    step = max(layer.featureCount() // MOST_SAMPLED, 1)
+    depths = [feature["depth"] for feature in islice(layer.getFeatures(request), 0, None, step)]
+    if not depths:
+        return
+    field = layer.fields().lookupField("depth")
+    low, high = math.floor(layer.minimumValue(field)), math.floor(layer.maximumValue(field)) + 1
+    inner = {float(f"{depth:.2g}") for depth in np.quantile(depths, np.arange(1, DEPTH_CLASSES) / DEPTH_CLASSES)}
+    bounds = [float(low), *sorted(depth for depth in inner if low < depth < high), float(high)]
+    size = '(1.15 - 1.2 * min("depth_sd" / "depth", 0.5))'
+    marker = QgsEllipseSymbolLayer.create({"symbol_name": "circle", "symbol_width": "2.6", "symbol_height": "2.6"})
+    marker.setStrokeWidth(0.15)
+    keys = QgsSymbolLayer.Property
+    for key, expression in (
+        (keys.PropertyName, """if("strike" is null, 'circle', 'rectangle')"""),
+        (keys.PropertyWidth, f'if("strike" is null, 2.8, 1.2) * {size}'),
+        (keys.PropertyHeight, f'if("strike" is null, 2.8, 3.8) * {size}'),
+        (keys.PropertyAngle, 'coalesce("strike", 0)'),
+    ):
+        marker.setDataDefinedProperty(key, QgsProperty.fromExpression(expression))
+    graduate(layer, "depth", bounds, _colours(len(bounds) - 1)[::-1], QgsMarkerSymbol([marker]))
 
 
 def blocks(layer: QgsVectorLayer) -> None:

@@ -13,6 +13,7 @@ from .data.import_grid import ImportGrid
 from .data.stacked import StackedProfiles
 from .grids.anomalies import IsolateAnomaly, RemoveAnomaly
 from .grids.denoise import Denoise, DenoiseTensor
+from .grids.depths import GridDepths
 from .grids.downward import DownwardContinue
 from .grids.enhance import (
     AnalyticSignal,
@@ -68,6 +69,7 @@ ALGORITHMS = (
     Reconstruct,
     SourceDepths,
     Worms,
+    GridDepths,
     ProfileRemoveAnomaly,
     ProfileIsolateAnomaly,
     ProfilePeel,

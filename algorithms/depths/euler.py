@@ -1,0 +1,112 @@
+"""Classic Euler deconvolution: least squares in a moving window, for a structural index that is given."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from .. import progress, threads
+from ..errors import InputError, require_positive
+from ..field import Array
+from .homogeneity import LINEAR
+from .pyramid import Storey
+from .readings import FAINTEST, READING
+from .slopes import Slopes
+from .tiles import Tile, Tiling, has_data
+
+DEFAULT_CELLS, DEFAULT_INDEX, DEFAULT_TOLERANCE = 10, 1.0, 15.0
+MARGIN = 32
+CLEAR = 3.0
+"""Noise deviations by which the gradient must vary in a window."""
+FULLEST = 0.9
+SAMPLES_AT_ONCE = 2**16
+
+
+@dataclass(frozen=True)
+class Euler:
+    halves: tuple[int, int]
+    """Rows and columns either side of a window's middle."""
+    index: float
+    tolerance: float
+    """The greatest deviation accepted, in per cent of the depth."""
+
+    @classmethod
+    def checked(cls, ground: Storey, window: float | None, index: float | None, tolerance: float | None) -> Euler:
+        spacings = ground.geometry.spacings
+        cell, widest = max(spacings), min((n - 2) * step for n, step in zip(ground.shape, spacings))
+        window = min(DEFAULT_CELLS * cell, widest) if window is None else window
+        index, tolerance = (
+            DEFAULT_INDEX if index is None else index,
+            DEFAULT_TOLERANCE if tolerance is None else tolerance,
+        )
+        if not 2.999 * cell <= window <= widest:
+            raise InputError(
+                f"A window of {window:g} m does not suit this grid. Give from {3 * cell:.5g} to {widest:.5g} m."
+            )
+        if not -1 <= index <= 3:
+            raise InputError(f"The structural index is {index:g}. Give from -1 to 3.")
+        require_positive(tolerance, "depth tolerance")
+        progress.inform(f"Window {window:.5g} m, structural index {index:g}, depth tolerance {tolerance:g}%.")
+        return cls((round(window / 2 / spacings[0]), round(window / 2 / spacings[1])), index, tolerance)
+
+    @property
+    def halo(self) -> int:
+        return max(self.halves) + MARGIN
+
+    def depths(self, ground: Storey, tiling: Tiling) -> Iterator[Array]:
+        """Batches of the solutions that are accepted, in cells. Each window belongs to one tile."""
+        yield from tiling.map(partial(self._tile, ground), tiling.tiles(ground.shape, self.halo))
+
+    def _tile(self, ground: Storey, tile: Tile) -> Array:
+        if not has_data(grid := ground.read(tile.seen)):
+            return np.empty(0, READING)
+        with progress.stage(0.0, 0.3):
+            slopes = Slopes(grid)
+            values = slopes.at(0.0, [(1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, 0)])
+        axes = []
+        for core, half, length in zip(tile.core, self.halves, ground.shape):
+            middles = np.arange(half, length - half, max(half // 2, 1))
+            axes.append(middles[(middles >= core.start) & (middles < core.stop)])
+        middles = np.stack(np.meshgrid(*axes, indexing="ij"), -1).reshape(-1, 2) - tile.corner
+        stencil = np.indices(2 * np.array(self.halves) + 1).reshape(2, -1).T - self.halves
+        stencil = stencil[(stencil % np.maximum(np.array(self.halves) // 16, 1) == 0).all(1)]
+        weakest = max(CLEAR**2 * 2 * slopes.noise(0.0, 1), (FAINTEST * float(np.abs(values[..., :3]).max())) ** 2)
+
+        def solve(block: slice) -> Array:
+            return self._solve(slopes, values, weakest, middles[block], stencil)
+
+        with progress.stage(0.3, 1.0):
+            parts = threads.each(solve, threads.blocks(len(middles), len(stencil), SAMPLES_AT_ONCE))
+        found = np.concatenate([np.empty(0, READING), *parts])
+        found["place"] += tile.corner * slopes.spacings / slopes.cell
+        return found
+
+    def _solve(self, slopes: Slopes, values: Array, weakest: float, middles: Array, stencil: Array) -> Array:
+        """x₀ Tx + y₀ Ty + z₀ Tz + constant = x Tx + y Ty + N T. The constant serves as the offset when N is zero."""
+        steps, (row, column) = slopes.spacings / slopes.cell, (middles[:, None] + stencil).transpose(2, 0, 1)
+        terms, known = values[row, column].astype(float), ~slopes.gaps[row, column][..., None]
+        count = np.maximum(known.sum((1, 2)), 5)
+        terms[..., 3] = (terms[..., :2] * stencil * steps).sum(2) + self.index * terms[..., 3]
+        terms = known * (terms - (known * terms).sum(1, keepdims=True) / count[:, None, None])
+        moments = terms.transpose(0, 2, 1) @ terms
+        strength = np.trace(moments[:, :3, :3], axis1=1, axis2=2)
+        usable = (strength > weakest * count) & (count >= FULLEST * len(stencil))
+        moments, count = moments[usable] / strength[usable, None, None], count[usable]
+
+        spread, axes = np.linalg.eigh(moments[:, :2, :2])
+        roundness, along = spread[:, 0] / (spread[:, 1] + 1e-12), axes[:, :, 0]
+        normal = moments[:, :3, :3] + 1e-12 * np.eye(3)
+        normal[:, :2, :2] += 1e3 * (roundness < LINEAR / 5)[:, None, None] * along[:, :, None] * along[:, None]
+        inverse = np.linalg.inv(normal)
+        solution = np.einsum("nij,nj->ni", inverse, moments[:, :3, 3])
+        left = np.abs(moments[:, 3, 3] - (solution * moments[:, :3, 3]).sum(1))
+
+        found = np.zeros(len(solution), READING)
+        found["place"], found["depth"] = middles[usable] * steps + solution[:, :2], solution[:, 2]
+        found["deviation"] = np.sqrt(left / (count - 4) * inverse[:, 2, 2])
+        found["index"], found["along"], found["roundness"] = self.index, along, roundness >= LINEAR / 5
+        within = (np.abs(solution[:, :2]) <= self.halves * steps).all(1)
+        return found[within & (found["deviation"] < self.tolerance / 100 * found["depth"])]

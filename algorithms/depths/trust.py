@@ -1,0 +1,72 @@
+"""How far each reading can be trusted, and which of those that describe one source is kept."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from .. import progress
+from ..field import Array
+from .readings import is_linear
+
+WEIGHTS = np.array([0.075, 2.0, 0.9, 0.05, 0.08, 0.33, 0.24, 0.45, 0.45, 0.95])
+"""For `deviations`: the most likely ones, given the errors on model scenes. `benchmarks/depths.py` fits them."""
+VAGUEST = 0.5
+"""A reading whose deviation passes this share of its depth says nothing."""
+SPACING = 0.9
+"""Depths within which two readings may be of one source, and so the step along a chain."""
+ALIKE = 1.65
+"""The ratio of depths within which they are."""
+EXPLAINED = 0.3
+"""They are too if the surer one's source makes this share of the curvature that the other saw."""
+
+
+def deviations(found: Array, weights: Array = WEIGHTS) -> Array:
+    """Of the depths: from the noise, and from each sign that a source is no ideal one or is not alone."""
+    of_noise, echo, *of_signs = weights
+    distance, misfit, linear = found["depth"] + found["height"], found["misfit"], is_linear(found)
+    # Noise is alike over about its height, so a window averages that many independent patches of it.
+    noise = of_noise * found["noise"] * (found["height"] + 0.5) / (found["width"] * distance)
+    oddness = distance * np.abs(found["index"] - np.clip(np.rint(found["index"]), -1, 3))
+    # A stout body misfits little and errs much, so the root is taken, where the misfit stands out of the noise.
+    stoutness = np.sqrt(misfit * distance) * misfit**2 / (misfit**2 + found["noise"] ** 2 / 4 + 1e-12)
+    signs = [
+        found["discord"],
+        found["missing"] * distance,
+        *(linear * sign for sign in (misfit, oddness, found["roundness"] * misfit)),
+        *(~linear * sign for sign in (stoutness, oddness, found["roundness"] * misfit)),
+    ]
+    model = sum((weight * sign) ** 2 for weight, sign in zip(of_signs, signs))
+    # Noise raises those signs too, and is not to count twice.
+    return np.sqrt(noise**2 + model**2 / (model + (echo * noise) ** 2 + 1e-20))
+
+
+def credible(found: Array, weights: Array = WEIGHTS) -> Array:
+    """The readings that say something, with their deviations."""
+    found["deviation"] = deviations(found, weights)
+    return found[found["deviation"] < VAGUEST * found["depth"]]
+
+
+def distinct(found: Array) -> Array:
+    """The surest reading of each source."""
+    if not found.size:
+        return found
+    found = found[np.argsort(found["deviation"] / np.sqrt(found["depth"]), kind="stable")]
+    place, depth, height, size, index = (found[name].copy() for name in ("place", "depth", "height", "size", "index"))
+    tree, linear = cKDTree(place), is_linear(found)
+    beaten, kept = np.zeros(found.size, bool), []
+    for best in range(found.size):
+        if beaten[best]:
+            continue
+        progress.check_cancelled()
+        kept.append(best)
+        near = np.array(tree.query_ball_point(place[best], 3 * depth[best] + 3), np.intp)
+        apart = np.hypot(*(place[near] - place[best]).T)
+        fading = (depth[best] + height[best]) / np.hypot(apart, depth[best] + height[near])
+        share = size[best] * fading ** (index[best] + 2) / size[near]
+        close = apart < np.maximum(SPACING * np.maximum(depth[near], depth[best]), 2)
+        alike = np.abs(np.log(depth[near] / depth[best])) < np.log(ALIKE)
+        beaten[near] |= close & (alike | (share > EXPLAINED))
+        if not linear[best]:  # nor is there another source where this one makes all the curvature
+            beaten[near] |= share > 1
+    return found[kept]
