@@ -4,7 +4,19 @@ import sys
 
 from .measure import header
 
-EVERYTHING = ("accuracy", "grids", "lines", "wavelets", "edges", "dock", "terrain", "deliveries", "surveys", "large")
+EVERYTHING = (
+    "accuracy",
+    "grids",
+    "lines",
+    "wavelets",
+    "edges",
+    "dock",
+    "picking",
+    "terrain",
+    "deliveries",
+    "surveys",
+    "large",
+)
 
 if __name__ == "__main__":
     first, *others = sys.argv[1:] or EVERYTHING

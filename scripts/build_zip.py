@@ -17,6 +17,7 @@ SHIPPED = (
     "processing_provider/**/*.py",
     "reports/*.py",
     "ui/**/*.py",
+    "ui/**/*.svg",
     "ui/i18n/*.qm",
     "models/*.model3",
 )

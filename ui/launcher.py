@@ -1,4 +1,4 @@
-"""The toolbar button and menu entry, which make the dock when it is first wanted."""
+"""The toolbar buttons and menu entries, which make the dock and the map tool when they are first wanted."""
 
 from __future__ import annotations
 
@@ -15,12 +15,14 @@ from qgis.PyQt.QtWidgets import QAction
 from ..processing_provider.base import ICON
 from ..processing_provider.provider import shipped_models
 from ..processing_provider.requirements import shortfall
-from . import PROJECT_ENTRY
+from . import PICKS_ENTRY, PROJECT_ENTRY
 
 if TYPE_CHECKING:
     from .dock import ProfileDock
+    from .picking.panel import PickPanel
 
 MENU = "&Potfield"
+PICK_ICON = str(Path(__file__).parent / "picking" / "icon.svg")
 
 
 class Launcher(QObject):
@@ -28,14 +30,19 @@ class Launcher(QObject):
         super().__init__()
         self.iface = iface
         self.dock: ProfileDock | None = None
+        self.panel: PickPanel | None = None
         self._translator = QTranslator(self)
         if self._translator.load(f"potfield_{QgsApplication.locale()}", str(Path(__file__).parent / "i18n")):
             QCoreApplication.installTranslator(self._translator)
         self.action = QAction(QIcon(ICON), self.tr("Potfield profile"), self)
         self.action.setCheckable(True)
         self.action.triggered.connect(self.show)
-        iface.addToolBarIcon(self.action)
-        self.entries = [self.action]
+        self.pick_action = QAction(QIcon(PICK_ICON), self.tr("Pick anomalies on the map"), self)
+        self.pick_action.setCheckable(True)
+        self.pick_action.triggered.connect(self.pick)
+        self.entries = [self.action, self.pick_action]
+        for button in self.entries:
+            iface.addToolBarIcon(button)
         for model in shipped_models():
             self.entries.append(QAction(self.tr("Open model: {0}").format(model.name()), self))
             self.entries[-1].triggered.connect(partial(self._edit, model))
@@ -56,6 +63,29 @@ class Launcher(QObject):
     def _opened(self, *_: object) -> None:
         if QgsProject.instance().readEntry(*PROJECT_ENTRY)[0]:
             self.show(True)
+        if QgsProject.instance().readEntry(*PICKS_ENTRY)[0]:
+            self._make_panel()  # which fills the layers of picks
+
+    def _make_panel(self) -> None:
+        if self.panel is not None:
+            return
+        if missing := shortfall(("numpy", "scipy")):
+            self.iface.messageBar().pushWarning("Potfield", missing)
+            return
+        from .picking.panel import PickPanel
+
+        self.panel = PickPanel(self.iface.mapCanvas(), self.pick_action, self.iface.mainWindow())
+        self.iface.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.panel)
+        self.panel.close()
+        self.panel.session.store.refused.connect(partial(self.iface.messageBar().pushWarning, "Potfield"))
+        self.panel.session.store.restore()
+
+    def pick(self) -> None:
+        """Like QGIS's own map tools, it stays in hand until another is taken."""
+        self._make_panel()
+        self.pick_action.setChecked(self.panel is not None)
+        if self.panel is not None:
+            self.panel.start()
 
     def show(self, wanted: bool) -> None:
         if self.dock is None and wanted:
@@ -75,7 +105,8 @@ class Launcher(QObject):
 
     def close(self) -> None:
         QgsProject.instance().readProject.disconnect(self._opened)
-        self.iface.removeToolBarIcon(self.action)
+        for button in (self.action, self.pick_action):
+            self.iface.removeToolBarIcon(button)
         for entry in self.entries:
             self.iface.removePluginMenu(MENU, entry)
         QCoreApplication.removeTranslator(self._translator)
@@ -83,3 +114,7 @@ class Launcher(QObject):
             self.iface.removeDockWidget(self.dock)
             self.dock.dispose()
             self.dock = None
+        if self.panel is not None:
+            self.iface.removeDockWidget(self.panel)
+            self.panel.dispose()
+            self.panel = None

@@ -1,0 +1,215 @@
+"""From the picks to the bodies that they take and the preview, each step in a task."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+
+from ...algorithms import progress
+from ..jobs import Jobs
+from .analyser import Analyser
+from .chart import Chart
+from .colours import lift
+from .marks import Marks
+from .opener import Opener
+from .picture import Picture
+from .preview import Preview
+from .state import Pick
+from .store import Store
+
+if TYPE_CHECKING:
+    from ...algorithms.crowds.crowd import Selection
+
+VIEW_MILLISECONDS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Taken:
+    chart: Chart
+    picks: tuple[Pick, ...]
+    selection: Selection
+    warnings: list[str]
+
+
+def _take(chart: Chart, picks: tuple[Pick, ...], wait: Callable[[], None]) -> Taken:
+    wait()
+    with progress.observed(progress.Recorder()) as log:
+        selection = chart.crowd.select([chart.map_pick(pick) for pick in picks])
+    return Taken(chart, picks, selection, log.warnings)
+
+
+class Session(QObject):
+    changed = pyqtSignal()
+    said = pyqtSignal(str)
+
+    def __init__(self, canvas: QgsMapCanvas, parent: QObject) -> None:
+        super().__init__(parent)
+        self.canvas, self.store, self.analyser = canvas, Store(self), Analyser(self)
+        self.opener, self.preview = Opener(self), Preview(canvas, self)
+        self.marks = Marks(canvas, "#ffd43b", "black")
+        self.selecting, self.picturing = Jobs(self, self.tr("Potfield pick")), Jobs(self, self.tr("Potfield preview"))
+        self.taken: Taken | None = None
+        self.picture: Picture | None = None
+        self.awake, self.problem = False, ""
+        self._asked: tuple[Chart | None, tuple[Pick, ...]] = None, ()
+        self._view = self.store.state.view
+        self._moved = QTimer(self, singleShot=True, interval=VIEW_MILLISECONDS, timeout=self._follow_map)
+        self.store.changed.connect(self._follow)
+        self.opener.changed.connect(self._opened)
+        self.opener.restyled.connect(self._present)
+        self.selecting.done.connect(self._selected)
+        self.selecting.cancelled.connect(self._interrupt)
+        self.picturing.done.connect(self._pictured)
+        for jobs in (self.selecting, self.picturing):
+            jobs.failed.connect(self._failed)
+        for signal in (self.selecting.rested, self.picturing.rested, self.preview.drawn):
+            signal.connect(self._rested)
+        for signal, slot in self._connections():
+            signal.connect(slot)
+
+    def _connections(self) -> list[tuple[Any, Callable[..., None]]]:
+        canvas = self.canvas
+        moves = canvas.extentsChanged, canvas.rotationChanged, canvas.destinationCrsChanged
+        return [*((signal, self._moving) for signal in moves), (canvas.destinationCrsChanged, self._mark)]
+
+    def close(self) -> None:
+        self.set_awake(False)
+        for signal, slot in self._connections():
+            signal.disconnect(slot)
+        for part in (self.store, self.opener, self.preview, self.marks):
+            part.close()
+
+    @property
+    def chart(self) -> Chart | None:
+        return self.opener.chart if self.awake else None
+
+    @property
+    def busy(self) -> bool:
+        """Whether the map has yet to catch up with the picks."""
+        working = self.opener.jobs.busy or self.selecting.busy or self.picturing.busy
+        return working or self.preview.busy or bool(self._moved.isActive())
+
+    @property
+    def lift(self) -> float:
+        return lift(grid) if self.store.state.view == "anomaly" and (grid := self.store.grid) else 0.0
+
+    def set_awake(self, awake: bool) -> None:
+        """Asleep, it neither works nor draws. What was analysed is kept."""
+        if awake != self.awake:
+            self.awake = awake
+            self._follow()
+            self._opened()
+
+    def stop(self) -> None:
+        self.analyser.stop()
+        if self.selecting.working:
+            self._interrupt()
+
+    def _interrupt(self) -> None:
+        self.selecting.stop()
+        self._failed(self.tr("Stopped before the picks were worked out. Press Resume to go on."))
+
+    def resume(self) -> None:
+        self.analyser.resume()
+        if self.problem:
+            self._asked = None, ()
+            self._follow()
+
+    def _opened(self) -> None:
+        self.analyser.follow(self.chart.crowd if self.chart else None)
+        self._attend()
+        self._select()
+
+    def _follow(self) -> None:
+        if self.awake or self.store.grid is not self.opener.layer:
+            self.opener.follow(self.store.grid if self.awake else None)
+        if self._view != self.store.state.view:
+            self._view = self.store.state.view
+            self._present()
+        self._select()
+
+    def _select(self) -> None:
+        chart, picks = self.chart, self.store.picks
+        if (chart, picks) != self._asked:
+            if chart is not self._asked[0] or not picks:
+                self.selecting.stop()
+                self._drop()
+            self._asked, self.problem = (chart, picks), ""
+            if chart is not None and picks:
+                self.analyser.give_way(np.concatenate([chart.cells(pick.points) for pick in picks]))
+                # A selection under way is left to end, since the next one mostly needs the same tiles.
+                self.selecting.submit(lambda: partial(_take, chart, picks, self.analyser.wait), live=True)
+        self.changed.emit()
+
+    def _drop(self) -> None:
+        self.picturing.stop()
+        self.taken = self.picture = None
+        self.preview.clear()
+        self.marks.clear()
+        self.analyser.give_way(None)
+
+    def _failed(self, problem: str) -> None:
+        self._drop()
+        self.problem = problem
+        self.changed.emit()
+
+    def _selected(self, taken: Taken) -> None:
+        if (taken.chart, taken.picks) == self._asked:
+            self.taken = taken
+            self._mark()
+            self._picture()
+            self.changed.emit()
+
+    def _mark(self) -> None:
+        if self.taken is not None:
+            self.marks.show(self.taken.chart, self.taken.selection.anomalies, numbered=True)
+
+    def _moving(self, *_: object) -> None:
+        if self.awake:
+            self._moved.start()
+
+    def _follow_map(self) -> None:
+        self._attend()
+        self._picture()
+
+    def _attend(self) -> None:
+        if self.chart is not None:
+            middle = (np.array(self.chart.place.shape) / 2).tolist()
+            self.analyser.attend(*(self.chart.cell_at(self.canvas.center(), self.canvas.mapSettings()) or middle))
+
+    def _picture(self) -> None:
+        if (taken := self.taken) is None:
+            return
+        window, shown = taken.chart.window(self.canvas.mapSettings()), self.picture
+        if window is None:
+            self.picturing.stop()
+            self.picture = None
+            self.preview.clear()
+        elif shown is None or shown.selection is not taken.selection or shown.window != window:
+            self.picturing.submit(lambda: partial(Picture.of, taken.chart, taken.selection, window, shown))
+        else:
+            self.picturing.stop()
+
+    def _pictured(self, picture: Picture) -> None:
+        self.picture = picture
+        self._present()
+
+    def _present(self) -> None:
+        picture, grid, view = self.picture, self.store.grid, self.store.state.view
+        if picture is None or grid is None or view == "grid":
+            self.preview.clear()
+            self._rested()
+            return
+        values = picture.remainder if view == "remainder" else picture.anomaly + self.lift
+        self.preview.show(grid, values, picture.place)
+
+    def _rested(self) -> None:
+        if not (self.selecting.busy or self.picturing.busy or self.preview.busy):
+            self.analyser.give_way(None)
+        self.changed.emit()

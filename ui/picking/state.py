@@ -1,0 +1,75 @@
+"""The picks of a project, in the form in which it stores them."""
+
+from __future__ import annotations
+
+import json
+import math
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from qgis.PyQt.QtCore import QCoreApplication
+
+from ...algorithms.errors import InputError
+
+translate = QCoreApplication.translate
+FORMAT = 1
+FEWEST_POINTS = {"point": 1, "line": 2, "outline": 4}
+VIEWS = ("remainder", "anomaly", "grid")
+Points = tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class Pick:
+    kind: str
+    points: Points
+    """x and y in the CRS of the grid's layer. An outline ends where it starts."""
+    subtract: bool = False
+
+
+@dataclass(frozen=True)
+class PickSet:
+    """The picks on one grid, in the order in which they apply. `grid` and `layer` are ids of layers."""
+
+    grid: str
+    layer: str = ""
+    picks: tuple[Pick, ...] = ()
+
+
+@dataclass(frozen=True)
+class State:
+    grid: str = ""
+    view: str = VIEWS[0]
+    sets: tuple[PickSet, ...] = ()
+
+    def set_of(self, grid: str) -> PickSet:
+        return next((each for each in self.sets if each.grid == grid), PickSet(grid))
+
+    def with_set(self, changed: PickSet) -> State:
+        others = tuple(each for each in self.sets if each.grid != changed.grid)
+        return replace(self, sets=(*others, changed) if changed.layer or changed.picks else others)
+
+    def to_text(self) -> str:
+        return json.dumps({"format": FORMAT, **asdict(self)})
+
+    @classmethod
+    def from_text(cls, text: str) -> State:
+        try:
+            stored = json.loads(text)
+            if stored["format"] <= FORMAT:
+                view = VIEWS[VIEWS.index(stored["view"])]
+                return cls(str(stored["grid"]), view, tuple(map(_read_set, stored["sets"])))
+        except (ValueError, TypeError, KeyError, OverflowError) as error:
+            damaged = translate("Picks", "The picks saved in this project are damaged. Pick the anomalies again.")
+            raise InputError(damaged) from error
+        raise InputError(translate("Picks", "A newer Potfield saved this project's picks. Upgrade to open them."))
+
+
+def _read_set(stored: dict[str, Any]) -> PickSet:
+    return PickSet(str(stored["grid"]), str(stored["layer"]), tuple(map(_read_pick, stored["picks"])))
+
+
+def _read_pick(stored: dict[str, Any]) -> Pick:
+    points = tuple((float(x), float(y)) for x, y in stored["points"])
+    if len(points) < FEWEST_POINTS[stored["kind"]] or not all(math.isfinite(x + y) for x, y in points):
+        raise ValueError(points)
+    return Pick(stored["kind"], points, bool(stored["subtract"]))

@@ -1,0 +1,150 @@
+"""The picks on each grid: their history, their entry in the project, and the layers that show them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+
+from ...algorithms.errors import InputError
+from .. import PICKS_ENTRY
+from .layer import fill, new_layer
+from .state import Pick, PickSet, State
+
+
+@dataclass
+class _History:
+    steps: list[tuple[Pick, ...]]
+    position: int = 0
+
+    def add(self, picks: tuple[Pick, ...]) -> None:
+        self.position += 1
+        self.steps[self.position :] = [picks]
+
+
+class Store(QObject):
+    changed = pyqtSignal()
+    refused = pyqtSignal(str)
+    """Why the project's picks cannot be read. They stay in it until the next pick."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.state = State()
+        self._histories: dict[str, _History] = {}
+        self._unread = False
+        # Closing a project also removes its layers, and must not pass for the user's doing.
+        self._removal = QTimer(self, singleShot=True, interval=0, timeout=self._drop_orphans)
+        for signal, slot in self._connections():
+            signal.connect(slot)
+
+    def _connections(self) -> list[tuple[Any, Callable[..., None]]]:
+        project = QgsProject.instance()
+        return [(project.readProject, self.restore), (project.cleared, self.reset), (project.layersRemoved, self._lost)]
+
+    def close(self) -> None:
+        self._removal.stop()
+        for signal, slot in self._connections():
+            signal.disconnect(slot)
+
+    @property
+    def grid(self) -> QgsRasterLayer | None:
+        layer = QgsProject.instance().mapLayer(self.state.grid)
+        return layer if isinstance(layer, QgsRasterLayer) else None
+
+    @property
+    def picks(self) -> tuple[Pick, ...]:
+        return self.state.set_of(self.state.grid).picks
+
+    @property
+    def layer(self) -> QgsVectorLayer | None:
+        return _layer_of(self.state.set_of(self.state.grid))
+
+    def choose(self, **settings: Any) -> None:
+        """The `grid` or the `view`, which are not steps to undo."""
+        if replace(self.state, **settings) != self.state:
+            self._keep(replace(self.state, **settings))
+
+    def set_picks(self, picks: tuple[Pick, ...]) -> None:
+        if picks != self.picks and self.grid is not None:
+            self._history(self.state.grid).add(picks)
+            self._show(picks)
+
+    def can_step(self, steps: int) -> bool:
+        history = self._history(self.state.grid)
+        return self.grid is not None and 0 <= history.position + steps < len(history.steps)
+
+    def step(self, steps: int) -> None:
+        """Undo with −1, and redo with 1."""
+        if self.can_step(steps):
+            history = self._history(self.state.grid)
+            history.position += steps
+            self._show(history.steps[history.position])
+
+    def reset(self, state: State | None = None) -> None:
+        self._removal.stop()
+        self.state, self._histories, self._unread = state or State(), {}, False
+        for each in self.state.sets:
+            if (layer := _layer_of(each)) is not None:
+                fill(layer, each.picks)
+        self.changed.emit()
+
+    def restore(self, *_: object) -> None:
+        text = QgsProject.instance().readEntry(*PICKS_ENTRY)[0]
+        try:
+            self.reset(State.from_text(text) if text else None)
+        except InputError as error:
+            self.reset()
+            self._unread = True
+            self.refused.emit(str(error))
+
+    def _history(self, grid: str) -> _History:
+        return self._histories.setdefault(grid, _History([self.state.set_of(grid).picks]))
+
+    def _show(self, picks: tuple[Pick, ...]) -> None:
+        layer = self.layer
+        if layer is None:
+            layer = self._add_layer()
+        fill(layer, picks)
+        self._keep(self.state.with_set(PickSet(self.state.grid, layer.id(), picks)))
+
+    def _add_layer(self) -> QgsVectorLayer:
+        """At the top of the legend, where no grid hides it. The grid stays the active layer."""
+        project, grid = QgsProject.instance(), QgsProject.instance().mapLayer(self.state.grid)
+        layer = new_layer(self.tr("{0}: picks").format(grid.name()), grid.crs())
+        project.addMapLayer(layer, False)
+        project.layerTreeRoot().insertLayer(0, layer)
+        return layer
+
+    def _keep(self, state: State) -> None:
+        self.state, project = state, QgsProject.instance()
+        if state.sets:
+            self._unread = False
+            project.writeEntry(*PICKS_ENTRY, state.to_text())
+        elif not self._unread and project.readEntry(*PICKS_ENTRY)[0]:
+            project.removeEntry(*PICKS_ENTRY)
+        self.changed.emit()
+
+    def _lost(self, identifiers: list[str]) -> None:
+        self._removal.start()
+        if self.state.grid in identifiers:
+            self.changed.emit()
+
+    def _drop_orphans(self) -> None:
+        """To remove a layer of picks is to clear them, which can be undone."""
+        state = self.state
+        for each in self.state.sets:
+            if QgsProject.instance().mapLayer(each.layer) is None:
+                if each.picks:
+                    self._history(each.grid).add(())
+                state = state.with_set(PickSet(each.grid))
+        if state != self.state:
+            self._keep(state)
+
+
+def _layer_of(picks: PickSet) -> QgsVectorLayer | None:
+    """One that has been made permanent is the user's own file, and is no longer written to."""
+    layer = QgsProject.instance().mapLayer(picks.layer)
+    return layer if isinstance(layer, QgsVectorLayer) and layer.providerType() == "memory" else None
