@@ -1,9 +1,13 @@
-"""Continue downward past shallow sources, by taking them out on the way."""
+"""Continue downward past shallow sources, by taking them out on the way.
+
+The sources leave the whole field one at a time, the strongest first, so no tile's border shows in the result.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,105 +15,77 @@ from .. import progress
 from ..continuation.downward import Continuation, downward_continue
 from ..errors import require_positive
 from ..field import AnyField, Array, Field
-from ..spectral.model import fit_spectrum
-from ..spectral.transform import Transform
+from ..grid import Grid
+from .obstacles import CLEARANCE, Tile, obstacles_in, tiles_of, worth_removing
+from .poles import Poles, Windowed
 from .sources import QUICK, sources_within
 from .territory import Territory
 
-CLEARANCE = 1.25
-"""Sources shallower than this many times the distance block the way."""
-CLEAR = 6.0
-"""Noise deviations by which a source must show."""
-MOST_ON_A_GRID = 150
-FAINTEST = 0.02
-"""Sources weaker than this share of the strongest are left to the continuation, which damps them as noise."""
-
-
-@dataclass(frozen=True)
-class Obstacle:
-    position: Array
-    depth: float
-    strength: float
+Stream = Callable[[Callable[[Tile], Array], Sequence[Tile]], Iterable[Array]]
+"""Does some work on each tile, and gives the results in order."""
+SAMPLES_PER_DEPTH = 8
+"""A deep source is fitted to every few cells, which keeps its window under 500 samples a side."""
+MANY = 100
+_TURN = np.linspace(0, 2 * np.pi, 12, endpoint=False)
+RINGS = {1: np.array([[-1.0], [1.0]]), 2: np.c_[np.cos(_TURN), np.sin(_TURN)]}
 
 
 def peel(field: AnyField, distance: float) -> Continuation[AnyField]:
     """The field, `distance` metres lower, of the sources that lie below that level."""
     require_positive(distance, "distance")
-    rest, removed = field.with_values(field.values.copy()), 0
-    for start, lowered in ((0.0, 0.0), (0.5, distance / 2)):
-        with progress.stage(start, start + 0.1):
-            obstacles, noise = _obstacles(rest, lowered, distance)
-        if rest.values.ndim == 2 and len(obstacles) > MOST_ON_A_GRID:
-            progress.warn(
-                f"{len(obstacles)} shallow sources block the way. The strongest {MOST_ON_A_GRID} are taken out, and "
-                "the rest are damped as noise. To take out more, work on a smaller area."
-            )
-            del obstacles[MOST_ON_A_GRID:]
-        with progress.stage(start + 0.1, start + 0.4):
-            removed += _remove(rest, obstacles, noise, distance)
-    progress.inform(f"Shallow sources taken out: {removed}.")
+    rest = field.with_values(field.values.copy())
+    with progress.stage(0.0, 0.9):
+        remove_shallow_sources(rest.values, rest, distance)
     with progress.stage(0.9, 1.0):
         return downward_continue(rest, distance)
 
 
-def _remove(field: Field, obstacles: list[Obstacle], noise: float, distance: float) -> int:
-    ndim, removed = field.values.ndim, 0
-    turn = np.linspace(0, 2 * np.pi, 12, endpoint=False)
-    ring = np.array([[-1.0], [1.0]]) if ndim == 1 else np.c_[np.cos(turn), np.sin(turn)]
-    for index, obstacle in enumerate(obstacles):
-        deepest = min(2.5 * obstacle.depth, CLEARANCE * distance)
-        territory = Territory(obstacle.position + 2 * obstacle.depth * ring, obstacle.depth, deepest)
-        with progress.part(index, len(obstacles)):
-            sources = sources_within(field, territory, noise, QUICK if ndim == 2 else None)
-            sources.add_to(field, -1)
+def _in_turn(work: Callable[[Tile], Array], tiles: Sequence[Tile]) -> Iterator[Array]:
+    for index, tile in enumerate(tiles):
+        with progress.part(index, len(tiles)):
+            found = work(tile)
+        yield found
+
+
+def remove_shallow_sources(values: Windowed, geometry: Field, distance: float, stream: Stream = _in_turn) -> None:
+    """In place. `geometry` is any field with the spacings of `values`."""
+    tiles, removed = tiles_of(values.shape, geometry.spacings, distance), 0
+    for start, lowered in ((0.0, 0.0), (0.5, distance / 2)):
+        with progress.stage(start, start + 0.1):
+            obstacles = worth_removing(list(stream(partial(_search, values, geometry, lowered, distance), tiles)))
+        if obstacles.size > MANY:
+            progress.inform(f"Fitting {obstacles.size} shallow sources, seen from {lowered:g} m down.")
+        with progress.stage(start + 0.1, start + 0.5):
+            removed += _remove(values, geometry, obstacles, distance)
+    progress.inform(f"Shallow sources taken out: {removed}.")
+
+
+def _search(values: Windowed, geometry: Field, lowered: float, distance: float, tile: Tile) -> Array:
+    return obstacles_in(geometry.with_values(values[tile.seen]), tile, lowered, distance)
+
+
+def _remove(values: Windowed, geometry: Field, obstacles: Array, distance: float) -> int:
+    removed = 0
+    for number, (index, depth, _, noise) in enumerate(obstacles):
+        outline = index * np.array(geometry.spacings) + 2 * depth * RINGS[index.size]
+        territory = Territory(outline, depth, min(2.5 * depth, CLEARANCE * distance))
+        with progress.part(number, len(obstacles)):
+            if isinstance(geometry, Grid):
+                sources = _fit_in_window(values, geometry, territory, noise)
+            else:
+                sources = sources_within(geometry.with_values(values[(slice(None),)]), territory, noise)
+            sources.add_to_values(values, geometry.spacings, -1)
         removed += bool(sources.depth.size)
     return removed
 
 
-def _obstacles(field: Field, lowered: float, distance: float) -> tuple[list[Obstacle], float]:
-    """The shallow sources seen from `lowered` metres down, strongest first, and the data's noise.
-
-    Over a pole at depth z, curvature times a power of the height peaks at the height z.
-    """
-    transform, ndim, cell = Transform(field), field.values.ndim, max(field.spacings)
-    model, rings = fit_spectrum(transform.spectrum), transform.spectrum.wavenumber
-    room = CLEARANCE * distance - lowered
-    heights = room * 1.5 ** np.arange(-max(np.ceil(np.log(room / cell) / np.log(1.5)), 0) - 1, 1.5)
-    k = transform.wavenumbers.radial
-
-    def descent(wavenumber: Array) -> Array:
-        share = model.signal_share(wavenumber) if lowered else 1.0
-        return share * np.exp(np.minimum(wavenumber * lowered, 20))
-
-    lower = transform.coefficients * np.interp(k, rings, descent(rings)).astype(k.dtype)
-
-    def curvatures() -> Iterator[Array]:
-        for height in progress.steps(heights.tolist()):
-            slope = lower * (k * np.exp(np.maximum(-k * height, -60)))
-            parts = (
-                transform.to_space(slope * g)[transform.inside]
-                for g in (k, *(1j * a for a in transform.wavenumbers.axes))
-            )
-            yield height ** (1 + ndim / 2) * np.sqrt(sum(part**2 for part in parts))
-
-    found, stack = [], curvatures()
-    below, here = next(stack), next(stack)
-    for height, above in zip(heights[1:].tolist(), stack):
-        power = model.noise(rings) * (rings**2 * descent(rings) * np.exp(-rings * height)) ** 2
-        floor = CLEAR * height ** (1 + ndim / 2) * np.sqrt(transform.spectrum.variance(power))
-        peaks = (here > floor) & (here >= above) & ((here > below) | (height == heights[1])) & _crests(here)
-        for index in np.argwhere(peaks & np.isfinite(field.values)):
-            strength = here[tuple(index)] * height ** (1 - ndim / 2)
-            found.append(Obstacle(index * np.array(field.spacings), height + lowered, float(strength)))
-        below, here = here, above
-    found.sort(key=lambda obstacle: -obstacle.strength)
-    return [o for o in found if o.strength > FAINTEST * found[0].strength], model.noise_deviation
-
-
-def _crests(values: Array) -> Array:
-    """Samples that none of their neighbours exceeds. The border has none."""
-    inner, crests = (slice(1, -1),) * values.ndim, np.zeros(values.shape, bool)
-    crests[inner] = True
-    for corner in np.ndindex(*(3,) * values.ndim):
-        crests[inner] &= values[inner] >= values[tuple(slice(c, c + n - 2) for c, n in zip(corner, values.shape))]
-    return crests
+def _fit_in_window(values: Windowed, geometry: Grid, territory: Territory, noise: float) -> Poles:
+    spacings, (low, high) = np.array(geometry.spacings), territory.bounds
+    reach = QUICK.scales(territory, geometry.spacings)[1]
+    strides = np.maximum(territory.width / SAMPLES_PER_DEPTH // spacings, 1).astype(int)
+    starts = np.clip((low - reach) // spacings, 0, values.shape).astype(int)
+    stops = np.clip((high + reach) // spacings + 1, 0, values.shape).astype(int)
+    (dy, dx), corner = spacings * strides, starts * spacings
+    window = Grid(values[tuple(map(slice, starts, stops, strides))], dx, dy)
+    sources = sources_within(window, replace(territory, outline=territory.outline - corner), noise, QUICK)
+    return replace(sources, position=sources.position + corner)

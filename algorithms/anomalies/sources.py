@@ -29,6 +29,13 @@ class Fineness:
     """In widths."""
     iterations: int
 
+    def scales(self, territory: Territory, spacings: tuple[float, ...]) -> tuple[float, float]:
+        """In metres: the smallest bin, and how far past the territory the data are used."""
+        extent = np.maximum(np.ptp(territory.outline, axis=0), territory.width)
+        across = float(np.prod(extent) ** (1 / len(spacings)))
+        finest = max(territory.width / self.per_width, across / self.most_across, *spacings)
+        return finest, self.reach * max(territory.width, 3 * finest)
+
 
 ON_PROFILES = Fineness(8, 60, 0.09, 60, 30)
 ON_GRIDS = Fineness(4, 14, 0.3, 14, 24)
@@ -45,10 +52,7 @@ def sources_within(field: Field, territory: Territory, noise: float, fineness: F
     """The anomaly's own sources, for data with this standard deviation of noise."""
     ndim = field.values.ndim
     fineness = fineness or (ON_PROFILES if ndim == 1 else ON_GRIDS)
-    extent = np.maximum(np.ptp(territory.outline, axis=0), territory.width)
-    across = float(np.prod(extent) ** (1 / ndim))
-    finest = max(territory.width / fineness.per_width, across / fineness.most_across, *field.spacings)
-    reach = fineness.reach * max(territory.width, 3 * finest)
+    finest, reach = fineness.scales(territory, field.spacings)
     bins = graded_bins(field, territory, finest, fineness.growth, reach)
     position, depth = _candidates(bins, territory, finest, fineness.growth, reach)
     nodes, count = bins.nodes, FAMILIES[ndim].size

@@ -4,24 +4,23 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .. import operations
+from .. import budgets, operations
 from ..parameters import Parameter
-from ..run import Run
-from .base import WholeGridAlgorithm
+from ..run import Results, Run
+from .base import GridAlgorithm
 
 if TYPE_CHECKING:
-    from ...algorithms.formats.raster import Georeference
-    from ...algorithms.grid import Grid
+    from ...algorithms.formats.grid_file import GridFile
 
 
-class Peel(WholeGridAlgorithm):
+class Peel(GridAlgorithm):
     identifier, title, product, section = "peel", "Peel and continue downward", "Peeled grid", "Anomalies"
-    keywords, copies = "strip,shallow,deep", 18
+    keywords = "strip,shallow,deep"
     manual = """
         Continues a grid downward past its shallow sources, by taking them out on the way. Use it to sharpen a deep
         source under a cover of small ones, where plain continuation would stop at the cover.
 
-        Compact sources above 1.25 times the distance go, the strongest 300 at most. The result is the field of
+        Compact sources above 1.25 times the distance go, however many there are. The result is the field of
         what remains, so it is not the true field at that level.
     """
 
@@ -31,7 +30,8 @@ class Peel(WholeGridAlgorithm):
     def caption(self, run: Run) -> str:
         return f"peeled, {operations.read_distance(run):g} m down"
 
-    def compute(self, run: Run, grid: Grid, place: Georeference) -> Grid:
-        from ...algorithms.anomalies.peel import peel
+    def convert(self, run: Run, file: GridFile, output: str, name: str) -> Results:
+        from ...algorithms.large.peeling import peel_file
 
-        return peel(grid, run.number("DISTANCE")).field
+        peel_file(file, output, run.number("DISTANCE"), budgets.read_budget(run))
+        return {}
