@@ -24,6 +24,7 @@ from ..algorithms.formats.ground import Ground, grid_geometry, height_unit
 from ..algorithms.formats.raster import Georeference, backend
 from ..algorithms.lines.drawn import sample_grid
 from . import compat
+from .provider_grid import ProviderGrid, ProviderSource
 from .run import Run
 from .vectors import reprojected
 
@@ -54,7 +55,7 @@ def height_scale(crs: QgsCoordinateReferenceSystem, stated: str = "", what: str 
 
 def elevation_scale(run: Run, name: str) -> float:
     """Metres up per unit of the values of the DEM that a parameter names."""
-    with input_file(run, name)[0].open() as reader:
+    with input_file(run, name, windows=True)[0].open() as reader:
         return height_scale(run.value("RasterLayer", name).crs(), reader.georeference.crs, f"'{run.label(name)}'")
 
 
@@ -79,11 +80,23 @@ def layer_file(layer: QgsRasterLayer, band: int = 1) -> GridFile:
     return replace(file, nodata_ranges=ranges, use_file_nodata=not declined)
 
 
+def layer_windows(layer: QgsRasterLayer, band: int = 1) -> GridFile:
+    """As `layer_file`, but a layer without a file is not copied. For reading parts, on one thread at a time."""
+    if layer.providerType() == "gdal":
+        return layer_file(layer, band)
+    _require_values(layer)
+    return ProviderGrid(layer.name(), band, source=ProviderSource(layer.dataProvider(), wkt(layer.crs())))
+
+
+def _require_values(layer: QgsRasterLayer) -> None:
+    if layer.providerType() == "wms" or not layer.dataProvider().xSize():
+        raise InputError(f"'{layer.name()}' is a map service, not a grid of field values. Download the grid itself.")
+
+
 def _exported(layer: QgsRasterLayer) -> str:
     """A file with the values of a layer that has none, such as a virtual raster."""
+    _require_values(layer)
     provider = layer.dataProvider()
-    if layer.providerType() == "wms" or not provider.xSize():
-        raise InputError(f"'{layer.name()}' is a map service, not a grid of field values. Download the grid itself.")
     path, pipe = QgsProcessingUtils.generateTempFilename("grid.tif"), QgsRasterPipe()
     pipe.set(provider.clone())
     size = provider.xSize(), provider.ySize()
@@ -91,13 +104,13 @@ def _exported(layer: QgsRasterLayer) -> str:
     return str(path)
 
 
-def input_file(run: Run, name: str = "INPUT") -> tuple[GridFile, str]:
-    """The grid that a parameter names, and its layer's name."""
+def input_file(run: Run, name: str = "INPUT", windows: bool = False) -> tuple[GridFile, str]:
+    """The grid that a parameter names, and its layer's name. With `windows`, it is that of `layer_windows`."""
     layer = run.value("RasterLayer", name)
     if layer is None or not layer.isValid():
         raise InputError(f"'{run.label(name)}' cannot be opened as a raster. Check the path, or use 'Import grid'.")
     band = run.value("Int", "BAND") if name == "INPUT" and run.text("BAND") else 1
-    file = layer_file(layer, band)
+    file = layer_windows(layer, band) if windows else layer_file(layer, band)
     with file.open() as reader:
         run.input_files += reader.files
     return file, layer.name()

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 from qgis.core import (
+    Qgis,
     QgsCategorizedSymbolRenderer,
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
+    QgsContrastEnhancement,
     QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGradientStop,
@@ -17,9 +19,12 @@ from qgis.core import (
     QgsMarkerSymbol,
     QgsProperty,
     QgsRasterLayer,
+    QgsRasterMinMaxOrigin,
+    QgsRasterRenderer,
     QgsRasterShader,
     QgsRendererCategory,
     QgsRendererRange,
+    QgsSingleBandGrayRenderer,
     QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
     QgsSymbol,
@@ -50,20 +55,61 @@ def error_map(layer: QgsRasterLayer) -> None:
     _stretch(layer, 1, ERROR_COLOURS)
 
 
-def _stretch(layer: QgsRasterLayer, band: int, palette: tuple[str, ...]) -> None:
+def on_scale_of(layer: QgsRasterLayer, source: QgsRasterLayer, about_zero: bool = False) -> None:
+    """In the source's own colours, so that only what has changed looks different.
+
+    For an anomaly alone, which lies `about_zero`, a scale that is far from zero is moved there by the source's median.
+    """
+    original = source.renderer()
+    if original is None or set(original.usesBands()) != {1}:
+        field_map(layer)
+        return
+    renderer = original.clone()
+    renderer.setMinMaxOrigin(QgsRasterMinMaxOrigin())  # or QGIS would stretch it again to the new values
+    values = _sample(source, 1) if about_zero else np.empty(0)
+    if values.size and not np.quantile(values, 0.05) <= 0 <= np.quantile(values, 0.95):
+        _move_scale(renderer, -float(np.median(values)))
+    layer.setRenderer(renderer)
+
+
+def _move_scale(renderer: QgsRasterRenderer, shift: float) -> None:
+    if isinstance(renderer, QgsSingleBandGrayRenderer) and renderer.contrastEnhancement():
+        stretch = QgsContrastEnhancement(Qgis.DataType.Float64)
+        stretch.setMinimumValue(renderer.contrastEnhancement().minimumValue() + shift)
+        stretch.setMaximumValue(renderer.contrastEnhancement().maximumValue() + shift)
+        stretch.setContrastEnhancementAlgorithm(renderer.contrastEnhancement().contrastEnhancementAlgorithm())
+        renderer.setContrastEnhancement(stretch)
+    elif isinstance(renderer, QgsSingleBandPseudoColorRenderer) and renderer.shader():
+        colours = renderer.shader().rasterShaderFunction()
+        moved = [(item.value + shift, item.color) for item in colours.colorRampItemList()]
+        colours.setColorRampItemList([QgsColorRampShader.ColorRampItem(v, c, f"{v:.4g}") for v, c in moved])
+        low, high = renderer.classificationMin() + shift, renderer.classificationMax() + shift
+        renderer.setClassificationMin(low)
+        renderer.setClassificationMax(high)
+        colours.setLegendSettings(_legend(low, high))
+
+
+def _legend(low: float, high: float) -> QgsColorRampLegendNodeSettings:
+    legend = QgsColorRampLegendNodeSettings()
+    legend.setMinimumLabel(f"{low:.5g}")
+    legend.setMaximumLabel(f"{high:.5g}")
+    return legend
+
+
+def _sample(layer: QgsRasterLayer, band: int) -> Array:
     block = layer.dataProvider().block(band, layer.extent(), SAMPLES_A_SIDE, SAMPLES_A_SIDE)
-    values = np.array([block.value(i) for i in range(SAMPLES_A_SIDE**2) if not block.isNoData(i)])
-    levels = equalised_levels(values, len(palette))
+    return np.array([block.value(i) for i in range(SAMPLES_A_SIDE**2) if not block.isNoData(i)])
+
+
+def _stretch(layer: QgsRasterLayer, band: int, palette: tuple[str, ...]) -> None:
+    levels = equalised_levels(_sample(layer, band), len(palette))
     low, high = float(levels[0]), float(levels[-1])
     ramp = colour_ramp(palette, ((levels - low) / (high - low)).tolist())
     colours = QgsColorRampShader(low, high, ramp, compat.INTERPOLATED)
     colours.setColorRampItemList(
         [QgsColorRampShader.ColorRampItem(v, QColor(c), f"{v:.4g}") for v, c in zip(levels.tolist(), palette)]
     )
-    legend = QgsColorRampLegendNodeSettings()
-    legend.setMinimumLabel(f"{low:.5g}")
-    legend.setMaximumLabel(f"{high:.5g}")
-    colours.setLegendSettings(legend)
+    colours.setLegendSettings(_legend(low, high))
     shader = QgsRasterShader()
     shader.setRasterShaderFunction(colours)
     renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band, shader)

@@ -13,16 +13,20 @@ from ..algorithms.anomalies.blocks import Sensor
 from ..algorithms.anomalies.inversion import Inversion, invert_blocks
 from ..algorithms.anomalies.on_profiles import Separation
 from ..algorithms.anomalies.selection import separate_selection
-from ..algorithms.anomalies.spans import Pick
+from ..algorithms.anomalies.spans import Pick, Span
 from ..algorithms.continuation.downward import Settings, downward_continue
 from ..algorithms.continuation.trust import safe_distance
-from ..algorithms.edges.depths import Source, source_depths
+from ..algorithms.edges.depths import Depths, Source, find_depths
 from ..algorithms.edges.tree import EdgeTree, edge_tree
 from ..algorithms.errors import InputError
 from ..algorithms.filters import upward_continue
+from ..algorithms.lines.resample import even_profile
 from ..algorithms.lines.survey import Line
 from ..algorithms.profile import Profile
+from ..algorithms.spectral.model import fit_spectrum
+from ..algorithms.spectral.transform import Transform
 from ..processing_provider.requirements import shortfall
+from .depth_notes import depth_notes
 from .origins import Reader
 from .state import State
 
@@ -32,16 +36,39 @@ class Analysis:
     state: State
     line: Line
     tree: EdgeTree
-    safe_distance: float
+    safe_distance: float = 0.0
+    """Of `kept`."""
     separation: Separation | None = None
     continued: Profile | None = None
-    sources: list[Source] | None = None
+    depths: Depths | None = None
     inversion: Inversion | None = None
     complete: bool = True
     """False while the slower section is still to come."""
     warnings: list[str] = field(default_factory=list)
     steps: dict[str, tuple[Any, Any, list[str]]] = field(default_factory=dict)
     """By name: the inputs, the result and the warnings."""
+
+    @property
+    def sources(self) -> list[Source] | None:
+        return self.depths.sound if self.depths else None
+
+    @property
+    def spans(self) -> list[Span]:
+        return self.separation.spans if self.separation else []
+
+    @property
+    def has_selection(self) -> bool:
+        """False too if every click was on nothing."""
+        return bool(self.separation and (self.separation.spans or self.separation.branches.size))
+
+    @property
+    def kept(self) -> Profile:
+        """What the slider continues: the profile, less anything that is taken out."""
+        line = self.line
+        if not (self.separation and self.has_selection):
+            return line.profile
+        # By way of the readings, as Processing would get it from the exported profile.
+        return even_profile(line.distance, line.values - line.at_readings(self.separation.isolated))
 
     @property
     def picks(self) -> list[float]:
@@ -55,9 +82,8 @@ def analyse(state: State, start: Reader | Analysis, section: bool) -> Analysis:
     """From a reader of the line, or an earlier analysis of it. The section is worked out only if `section`."""
     if not isinstance(start, Analysis):
         line = start()
-        tree = edge_tree(line.profile)
-        start = Analysis(state, line, tree, safe_distance(tree.space.model))
-    result, known, tree = Analysis(state, start.line, start.tree, start.safe_distance), start.steps, start.tree
+        start = Analysis(state, line, edge_tree(line.profile))
+    result, known, tree = Analysis(state, start.line, start.tree), start.steps, start.tree
 
     def step(name: str, inputs: Any, work: Callable[[], Any], slow: bool = False) -> Any:
         if name in known and known[name][0] == inputs:
@@ -77,18 +103,25 @@ def analyse(state: State, start: Reader | Analysis, section: bool) -> Analysis:
     selection = state.picks, state.toggled, state.method
     if state.picks or state.toggled:
         result.separation = step("separation", selection, lambda: separate_selection(tree, *selection))
+    result.safe_distance = step("safe", selection, lambda: _safe_distance(result)) or 0.0
     if state.level:
-        result.continued = step("level", (state.level, state.continuation), lambda: _continued(result))
+        result.continued = step("level", (selection, state.level, state.continuation), lambda: _continued(result))
     if state.depths:
-        result.sources = step("depths", (), lambda: source_depths(tree), slow=True)
+        result.depths = step("depths", (), lambda: find_depths(tree), slow=True)
+        result.warnings += depth_notes(result.depths, result.spans) if result.depths else []
     if state.blocks:
         model = result.picks, state.kind, state.height, state.inclination, state.declination, state.contrast
         result.inversion = step("blocks", model, lambda: _blocks(result), slow=True)
     return result
 
 
+def _safe_distance(analysis: Analysis) -> float:
+    model = fit_spectrum(Transform(analysis.kept).spectrum) if analysis.has_selection else analysis.tree.space.model
+    return safe_distance(model)
+
+
 def _continued(analysis: Analysis) -> Profile:
-    state, profile = analysis.state, analysis.line.profile
+    state, profile = analysis.state, analysis.kept
     if state.level < 0:
         return upward_continue(profile, -state.level)
     if state.continuation == "Wiener" and (missing := shortfall(["pywt"])):
@@ -98,10 +131,12 @@ def _continued(analysis: Analysis) -> Profile:
 
 def _blocks(analysis: Analysis) -> Inversion:
     state, line = analysis.state, analysis.line
-    if not state.kind or not analysis.picks:
+    if not state.kind:
         raise InputError(
-            QCoreApplication.translate("Analysis", "To fit a block, choose the kind of field and click an anomaly.")
+            QCoreApplication.translate("Analysis", "To fit a block, choose the kind of field beside Blocks.")
         )
+    if not analysis.picks:
+        raise InputError(QCoreApplication.translate("Analysis", "To fit a block, click an anomaly."))
     sensor = Sensor(state.kind, state.height, state.inclination, state.declination, line.azimuth)
     return invert_blocks(
         line.profile, list(map(Pick.at, analysis.picks)), sensor, state.contrast or None, analysis.tree

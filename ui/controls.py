@@ -26,13 +26,16 @@ class Controls(QObject):
         )
         self.kind = self._combo(self.tr("Kind of field"))
         for label, method in zip(
-            (self.tr("Automatic"), self.tr("Edge removal"), self.tr("Lateral continuation")), REMOVAL_METHODS
+            (self.tr("Automatic removal"), self.tr("Edge removal"), self.tr("Lateral continuation")), REMOVAL_METHODS
         ):
             self.method.addItem(label, method)
         for label, kind in zip(
-            (self.tr("Any units"), self.tr("Gravity, mGal"), self.tr("Total field, nT")), ("", *FIELD_KINDS)
+            (self.tr("Kind of field…"), self.tr("Gravity, mGal"), self.tr("Total field, nT")), ("", *FIELD_KINDS)
         ):
             self.kind.addItem(label, kind)
+        for combo in (self.method, self.kind):
+            combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.grid.setMinimumContentsLength(14)
         for name in ("grid", "field", "line_field", "method", "kind"):
             getattr(self, name).activated.connect(partial(self._chosen, name))
         self.model, self.numbers = QWidget(), {}
@@ -49,10 +52,12 @@ class Controls(QObject):
         controller.changed.connect(self.follow)
         QgsProject.instance().layersAdded.connect(self.follow)
         QgsProject.instance().layersRemoved.connect(self.follow)
+        QgsProject.instance().layerTreeRoot().nameChanged.connect(self.follow)
 
     def close(self) -> None:
         QgsProject.instance().layersAdded.disconnect(self.follow)
         QgsProject.instance().layersRemoved.disconnect(self.follow)
+        QgsProject.instance().layerTreeRoot().nameChanged.disconnect(self.follow)
 
     def _combo(self, tip: str) -> QComboBox:
         combo = QComboBox(toolTip=tip, accessibleName=tip, minimumContentsLength=9)
@@ -95,4 +100,5 @@ def _fill(combo: QComboBox, items: list[tuple[str, str]], chosen: str) -> None:
         combo.clear()
         for label, value in items:
             combo.addItem(label, value)
+        combo.view().setMinimumWidth(min(combo.view().sizeHintForColumn(0) + 30, 700))  # results' names are long
     combo.setCurrentIndex(max(combo.findData(chosen), 0))

@@ -2,27 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProject, QgsRasterLayer
+from qgis.core import QgsProject, QgsRasterLayer
 from qgis.gui import QgsDockWidget, QgsMapCanvas
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QSize, Qt
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QCloseEvent, QKeySequence, QShowEvent
-from qgis.PyQt.QtWidgets import (
-    QAction,
-    QLabel,
-    QMenu,
-    QSizePolicy,
-    QStackedWidget,
-    QToolBar,
-    QToolButton,
-    QVBoxLayout,
-    QWidget,
-    QWidgetAction,
-)
+from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
 
 from .controller import Controller
 from .controls import Controls
@@ -32,6 +20,7 @@ from .map_tools import DrawTool, EditTool, LineTool, PickTool
 from .outputs import Outputs
 from .overlay import Overlay
 from .plots import Plots
+from .toolbar import Toolbar
 
 
 class ProfileDock(QgsDockWidget):
@@ -51,82 +40,40 @@ class ProfileDock(QgsDockWidget):
         self.hint = QLabel(wordWrap=True, alignment=Qt.AlignmentFlag.AlignCenter, textFormat=Qt.TextFormat.PlainText)
         self.status = QLabel(textFormat=Qt.TextFormat.PlainText, indent=4, wordWrap=True)
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.pages, self.toolbar = QStackedWidget(), QToolBar()
+        self.pages, self.toolbar = QStackedWidget(), Toolbar(self.controls, self.outputs)
         self.pages.addWidget(self.hint)
         self.pages.addWidget(self.plots)
-        self._fill_toolbar()
+        self._wire_toolbar()
         self.setWidget(QWidget())
         layout = QVBoxLayout(self.widget())
         layout.setContentsMargins(0, 0, 0, 2)
         layout.setSpacing(2)
-        for widget in (self.toolbar, self.pages, self.level_bar, self.status):
+        for widget in (self.toolbar, self.pages, self.level_bar):
             layout.addWidget(widget, int(widget is self.pages))
+        foot = QHBoxLayout()
+        foot.addWidget(self.status, 1)
+        foot.addWidget(self.toolbar.results)
+        layout.addLayout(foot)
+        layout.addWidget(self.outputs.run_bar)
         self.gestures.hovered.connect(self.overlay.show_cursor)
         self.overlay.hovered.connect(self.plots.show_cursor)
         self.outputs.said.connect(self.say)
         self.pick_tool.missed.connect(lambda: self.say(self.tr("No line or survey point is there. Click nearer one.")))
         for tool in (self.draw_tool, self.pick_tool):
             tool.ended.connect(lambda: self._use(self.edit_tool))
-        self.controller.changed.connect(self._follow)
         self.controller.analysed.connect(self._present)
         self.controller.restore()
 
-    def _fill_toolbar(self) -> None:
-        bar, controller, controls = self.toolbar, self.controller, self.controls
-        bar.setIconSize(QSize(*[round(1.15 * self.fontMetrics().height())] * 2))
-        bar.addWidget(controls.grid)
-        self.draw = self._tool(
-            self.draw_tool,
-            "mActionCaptureLine",
-            self.tr("Draw"),
-            self.tr("Click the line's points. Right click ends it, and Esc cancels."),
-        )
-        self.pick = self._tool(
-            self.pick_tool,
-            "mActionSelect",
-            self.tr("Pick line"),
-            self.tr("Click a line feature, or a point of a flight line."),
-        )
-        self.edit = self._tool(
-            self.edit_tool, "mActionVertexTool", "", self.tr("Drag the line's vertices, or click an anomaly on it.")
-        )
-        self._fields = [bar.addWidget(controls.field), bar.addWidget(controls.line_field)]
-        bar.addSeparator()
-        bar.addWidget(controls.method)
-        self.undo = self._action("mActionUndo", "", self.tr("Undo"), lambda: controller.step(-1))
-        self.redo = self._action("mActionRedo", "", self.tr("Redo"), lambda: controller.step(1))
-        self.clear = self._action(
-            "mActionDeselectAll", "", self.tr("Clear the selection"), lambda: controller.change(picks=(), toggled=())
-        )
-        self._action(
-            "mActionZoomFullExtent",
-            "",
-            self.tr("Show the whole line"),
-            lambda: self.plots.set_view(*self.plots.full_view),
-        )
-        bar.addSeparator()
-        bar.addWidget(controls.kind)
-        self.depths = self._action(
-            "",
-            self.tr("Depths"),
-            self.tr("Show source depths"),
-            lambda: controller.change(depths=self.depths.isChecked()),
-        )
-        self.blocks = self._action(
-            "",
-            self.tr("Blocks"),
-            self.tr("Fit a block to each selected anomaly"),
-            lambda: controller.change(blocks=self.blocks.isChecked()),
-        )
-        for action in (self.depths, self.blocks):
+    def _wire_toolbar(self) -> None:
+        bar = self.toolbar
+        self.draw, self.pick, self.edit = bar.draw, bar.pick, bar.edit
+        self.undo, self.redo, self.clear = bar.undo, bar.redo, bar.clear
+        self.depths, self.blocks = bar.depths, bar.blocks
+        for action, tool in ((bar.draw, self.draw_tool), (bar.pick, self.pick_tool), (bar.edit, self.edit_tool)):
             action.setCheckable(True)
-        model = QMenu(self.tr("Sensor"), self)
-        form = QWidgetAction(model)
-        form.setDefaultWidget(controls.model)
-        model.addAction(form)
-        for menu in (model, self.outputs.export_menu, self.outputs.grid_menu):
-            bar.addAction(menu.menuAction())
-            bar.widgetForAction(menu.menuAction()).setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+            action.triggered.connect(lambda _, tool=tool: self._use(tool))
+            tool.setAction(action)
+        bar.whole.triggered.connect(lambda: self.plots.set_view(*self.plots.full_view))
 
     def event(self, event: Any) -> bool:
         """Undo and redo keys are the dock's while it has the focus; elsewhere they stay with QGIS."""
@@ -139,26 +86,11 @@ class ProfileDock(QgsDockWidget):
                     return True
         return bool(super().event(event))
 
-    def _action(self, icon: str, text: str, tip: str, slot: Callable[[], None]) -> QAction:
-        action = self.toolbar.addAction(text or tip)
-        action.setToolTip(tip)
-        action.triggered.connect(lambda: slot())
-        if icon:
-            action.setIcon(QgsApplication.getThemeIcon(f"/{icon}.svg"))
-        if icon and text:
-            self.toolbar.widgetForAction(action).setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        return action
-
-    def _tool(self, tool: LineTool, icon: str, text: str, tip: str) -> QAction:
-        action = self._action(icon, text, tip, lambda: self._use(tool))
-        action.setCheckable(True)
-        tool.setAction(action)
-        return action
-
     def _use(self, tool: LineTool) -> None:
         origin = self.controller.state.origin
         if tool is not self.edit_tool and not QgsProject.instance().mapLayer(origin.grid):
-            shown = (self.canvas.currentLayer(), *self.canvas.layers())
+            shown = sorted(self.canvas.layers(), key=lambda layer: layer is not self.canvas.currentLayer())
+            shown.append(self.canvas.currentLayer())  # a hidden grid only if none shows
             grids = [n for n in shown if isinstance(n, QgsRasterLayer) and n.providerType() != "wms"]
             if grids and not origin.layer:
                 self.controller.change(origin=replace(origin, grid=grids[0].id()))
@@ -171,16 +103,6 @@ class ProfileDock(QgsDockWidget):
     def say(self, text: str) -> None:
         self.status.setText(text)
 
-    def _follow(self) -> None:
-        state = self.controller.state
-        self.undo.setEnabled(self.controller.can_step(-1))
-        self.redo.setEnabled(self.controller.can_step(1))
-        self.clear.setEnabled(bool(state.picks or state.toggled))
-        self.depths.setChecked(state.depths)
-        self.blocks.setChecked(state.blocks)
-        for action in self._fields:
-            action.setVisible(self.controls.has_fields)
-
     def _present(self) -> None:
         analysis = self.controller.analysis
         start = self.tr(
@@ -190,11 +112,13 @@ class ProfileDock(QgsDockWidget):
         self.hint.setText(self.controller.problem or start)
         self.pages.setCurrentWidget(self.plots if analysis else self.hint)
         self.plots.present(analysis)
-        self.outputs.export_menu.menuAction().setEnabled(bool(analysis))
-        self.outputs.grid_menu.menuAction().setEnabled(bool(analysis and analysis.picks))
         usage = self.tr(
             "Click an anomaly to take it out. In the tree, click or box branches. The wheel zooms, and a drag pans."
         )
+        if analysis and analysis.has_selection:
+            usage = self.tr(
+                "Click it again to put it back. Depths shows its source; Apply to grid takes it off the map."
+            )
         self.say((" ".join(analysis.warnings) or usage) if analysis else "")
 
     def _release_map(self) -> None:

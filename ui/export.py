@@ -1,4 +1,4 @@
-"""Results out of the dock: layers, a table, and the same picks applied to the grid."""
+"""Results out of the dock: layers and a table."""
 
 from __future__ import annotations
 
@@ -8,26 +8,21 @@ from typing import Any
 
 import numpy as np
 from qgis.core import (
-    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFields,
     QgsGeometry,
     QgsMemoryProviderUtils,
     QgsPoint,
-    QgsProcessingAlgRunnerTask,
-    QgsProcessingContext,
-    QgsProcessingFeedback,
-    QgsProject,
-    QgsRasterLayer,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QCoreApplication, QObject, pyqtSignal
+from qgis.PyQt.QtCore import QCoreApplication
 
 from ..algorithms.field import Array
 from ..processing_provider import compat, edge_styles, sinks, styles
 from ..processing_provider.profiles.edges import EDGE_FIELDS, edge_features
 from .analysis import Analysis
+from .names import free_names
 
 translate = QCoreApplication.translate
 
@@ -85,50 +80,7 @@ def layers(analysis: Analysis, crs: QgsCoordinateReferenceSystem) -> list[QgsVec
         translate("Export", "Edges"), sinks.fields_of(line=int, **EDGE_FIELDS), compat.POINT_Z, crs, features
     )
     edge_styles.edges(edges)
-    return [profile, edges, picks_layer(analysis, crs)]
-
-
-class _Feedback(QgsProcessingFeedback):
-    def __init__(self) -> None:
-        super().__init__()
-        self.complaints: list[str] = []
-
-    def reportError(self, error: str, fatalError: bool = False) -> None:
-        self.complaints.append(error.strip().splitlines()[-1].split("QgsProcessingException: ")[-1])
-
-    def pushWarning(self, warning: str) -> None:
-        self.complaints.append(warning)
-
-
-class GridRun(QObject):
-    """A grid algorithm in the background, whose result joins the project."""
-
-    ended = pyqtSignal(str)
-    running: set[GridRun] = set()
-    """A task borrows its context and feedback, which must outlive it even if the dock does not."""
-
-    def __init__(self, algorithm: str, grid: QgsRasterLayer, picks: QgsVectorLayer, title: str) -> None:
-        super().__init__()
-        self._title, self._wanted = title, True
-        self._context, self._feedback = QgsProcessingContext(), _Feedback()
-        self._context.setProject(QgsProject.instance())
-        # The run's own copy of the grid layer lets the user remove theirs meanwhile.
-        self._parameters = {"INPUT": grid.clone(), "PICKS": picks, "OUTPUT": "TEMPORARY_OUTPUT"}
-        found = QgsApplication.processingRegistry().algorithmById(f"potfield:{algorithm}")
-        self._task = QgsProcessingAlgRunnerTask(found, self._parameters, self._context, self._feedback)
-        self._task.executed.connect(self._executed)
-        self.running.add(self)
-        QgsApplication.taskManager().addTask(self._task)
-
-    def cancel(self) -> None:
-        self._wanted = False
-        self._feedback.cancel()
-
-    def _executed(self, succeeded: bool, results: dict[str, Any]) -> None:
-        self.running.discard(self)
-        if succeeded and self._wanted:
-            layer = QgsRasterLayer(results["OUTPUT"], self._title)
-            styles.field_map(layer)
-            QgsProject.instance().addMapLayer(layer)
-        if self._wanted:
-            self.ended.emit(" ".join(self._feedback.complaints))
+    made = [profile, edges, picks_layer(analysis, crs)]
+    for layer, name in zip(made, free_names(*(layer.name() for layer in made))):
+        layer.setName(name)
+    return made

@@ -39,14 +39,16 @@ class LevelBar(QWidget):
         self.slider = MarkedSlider(Qt.Orientation.Horizontal)
         self.slider.setRange(-STEPS, STEPS)
         self.slider.setMinimumSize(120, self.slider.sizeHint().height() + 8)
-        self.slider.setToolTip(self.tr("Continue the profile up or down. Red is past the safe distance."))
+        self.slider.setToolTip(
+            self.tr("Continue the profile, less what is taken out, up or down. Red is past the safe distance.")
+        )
         self.metres = QDoubleSpinBox(
             decimals=1, minimum=-1e6, maximum=1e6, suffix=self.tr(" m"), keyboardTracking=False
         )
         self.metres.setToolTip(self.tr("Metres down; negative is up."))
         self.method, self.safe = QComboBox(toolTip=self.tr("Method of downward continuation")), QLabel()
         labels = (
-            self.tr("Automatic"),
+            self.tr("Automatic continuation"),
             self.tr("Plain Fourier"),
             self.tr("Tikhonov"),
             self.tr("Improved regularisation"),

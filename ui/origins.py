@@ -13,6 +13,7 @@ from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
     QgsProject,
+    QgsRasterLayer,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
     QgsWkbTypes,
@@ -73,8 +74,8 @@ def _require_few(count: int) -> None:
         raise InputError(text.format(MOST_SAMPLES))
 
 
-def _samples(origin: Origin, layer: QgsVectorLayer) -> Reader:
-    file, crs, context = rasters.layer_file(layer), crs_of(origin), QgsProject.instance().transformContext()
+def _samples(origin: Origin, layer: QgsRasterLayer) -> Reader:
+    file, crs, context = rasters.layer_windows(layer), crs_of(origin), QgsProject.instance().transformContext()
 
     def read() -> Line:
         ground = Ground.of(origin.crs)

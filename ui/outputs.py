@@ -14,8 +14,12 @@ from ..algorithms.errors import InputError
 from ..algorithms.formats.staging import staged
 from ..processing_provider.destinations import layer_place
 from . import export
+from .analysis import Analysis
 from .controller import Controller
+from .grid_run import GridRun, RunBar
 from .plots import Plots
+
+MOST_NAMED = 3
 
 
 class Outputs(QObject):
@@ -30,15 +34,27 @@ class Outputs(QObject):
         self.export_menu.addAction(self.tr("Plots as PNG or SVG…"), partial(self._ask, "PNG (*.png);;SVG (*.svg)"))
         self.grid_menu.addAction(self.tr("Remove the picked anomalies"), partial(self.apply, False))
         self.grid_menu.addAction(self.tr("Isolate the picked anomalies"), partial(self.apply, True))
-        QgsProject.instance().cleared.connect(self.cancel)
+        self.run_bar = RunBar()
+        self._run: GridRun | None = None
+        self.run_bar.cancelled.connect(self.cancel)
+        QgsProject.instance().cleared.connect(self._forget)
+        controller.analysed.connect(self._follow)
 
     def close(self) -> None:
-        QgsProject.instance().cleared.disconnect(self.cancel)
+        QgsProject.instance().cleared.disconnect(self._forget)
         self.cancel()
 
     def cancel(self) -> None:
-        for run in export.GridRun.running:
-            run.cancel()
+        if self._run:
+            self._run.cancel()
+
+    def _forget(self) -> None:
+        self.cancel()
+        self.run_bar.hide()
+
+    def _follow(self) -> None:
+        self.export_menu.menuAction().setEnabled(bool(self.controller.analysis))
+        self.grid_menu.menuAction().setEnabled(bool(self.controller.analysis) and self._run is None)
 
     def add_layers(self) -> None:
         if analysis := self.controller.current:
@@ -76,16 +92,27 @@ class Outputs(QObject):
 
     def apply(self, isolate: bool) -> None:
         analysis, grid = self.controller.current, QgsProject.instance().mapLayer(self.controller.state.origin.grid)
-        if not analysis or not analysis.picks or not grid:
-            self.said.emit(self.tr("Choose a grid and click an anomaly first."))
-            return
-        title = self.tr("{0}: isolated anomalies") if isolate else self.tr("{0}: without the anomalies")
-        picks, algorithm = (
-            export.picks_layer(analysis, self.controller.crs),
-            "isolateanomaly" if isolate else "removeanomaly",
-        )
-        export.GridRun(algorithm, grid, picks, title.format(grid.name())).ended.connect(self._applied)
-        self.said.emit(self.tr("Working on the grid in the background…"))
+        if not analysis or not analysis.picks:
+            self.said.emit(self.tr("Click an anomaly in the profile first."))
+        elif not grid:
+            self.said.emit(self.tr("Choose the grid first, in the box beside Draw."))
+        elif self._run is None:
+            picks = export.picks_layer(analysis, self.controller.crs)
+            self._run = GridRun(isolate, grid, picks, f"{grid.name()}: {self._caption(analysis, isolate)}")
+            self._run.ended.connect(self._applied)
+            self.run_bar.follow(self._run)
+            self._follow()
 
-    def _applied(self, complaints: str) -> None:
-        self.said.emit(complaints or self.tr("The new grid is on the map."))
+    def _caption(self, analysis: Analysis, isolate: bool) -> str:
+        places = [f"{distance:.0f}" for distance in sorted(analysis.picks)]
+        if len(places) > MOST_NAMED:
+            text = self.tr("only {0} anomalies") if isolate else self.tr("without {0} anomalies")
+            return str(text.format(len(places)))
+        text = self.tr("only the anomaly at {0} m") if isolate else self.tr("without the anomaly at {0} m")
+        if len(places) > 1:
+            text = self.tr("only the anomalies at {0} m") if isolate else self.tr("without the anomalies at {0} m")
+        return str(text.format(", ".join(places)))
+
+    def _applied(self) -> None:
+        self._run = None
+        self._follow()

@@ -70,11 +70,9 @@ class Plots(FigureCanvasQTAgg):
             self._build(analysis)
         if rebuild or fresh:
             self._show_line(analysis, view)
-        changed = (
-            previous is None or previous.sources is not analysis.sources or previous.inversion is not analysis.inversion
-        )
+        changed = previous is None or _section_differs(previous, analysis)
         if self.section and (rebuild or fresh or changed):
-            draw_section(self.section, analysis, self._ink, COLOURS["fitted"])
+            draw_section(self.section, analysis, self._ink, COLOURS["fitted"], COLOURS["isolated"])
         if self._show_selection(analysis) or rebuild or fresh or changed or self._still is None:
             self.draw()
         else:
@@ -164,7 +162,7 @@ class Plots(FigureCanvasQTAgg):
     def _show_selection(self, analysis: Analysis) -> bool:
         """Returns whether the field's axis had to change."""
         profile, separation, level = analysis.line.profile, analysis.separation, analysis.state.level
-        separation = separation if separation and separation.branches.size + len(separation.spans) else None
+        separation = separation if analysis.has_selection else None
         low, high = float(np.nanmin(profile.values)), float(np.nanmax(profile.values))
         base = (
             0.0
@@ -180,6 +178,7 @@ class Plots(FigureCanvasQTAgg):
             )
         if analysis.continued:
             text = translate("Plots", "{0:g} m down") if level > 0 else translate("Plots", "{0:g} m up")
+            text = translate("Plots", "Remainder, {0}").format(text) if separation else text
             shown["continued"] = analysis.continued.values, text.format(abs(level))
         if analysis.inversion:
             shown["fitted"] = analysis.inversion.fitted.values, translate("Plots", "Fit")
@@ -273,6 +272,11 @@ class Plots(FigureCanvasQTAgg):
             for artist in (*self._cursors, self._box):
                 artist.set_visible(True)
             self.draw()
+
+
+def _section_differs(old: Analysis, new: Analysis) -> bool:
+    marks_moved = new.depths is not None and old.spans != new.spans
+    return old.depths is not new.depths or old.inversion is not new.inversion or marks_moved
 
 
 def _layout(analysis: Analysis) -> tuple[bool, str]:

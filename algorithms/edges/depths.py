@@ -30,14 +30,36 @@ class Source:
     """The power of distance at which the field falls: 1 for a line mass or a thin dyke, 2 for a line of dipoles."""
     depth_sd: float
 
+    @property
+    def is_simple(self) -> bool:
+        """Whether a body of one simple shape can have its index."""
+        return -1.3 < self.index < 4
+
+
+@dataclass(frozen=True)
+class Depths:
+    """All that the branches tell, in order along the line."""
+
+    sound: list[Source]
+    doubtful: list[Source]
+    """Their deviation exceeds a third of their depth, or they are not simple."""
+    tried: list[float]
+    """Where each branch starts that is clear enough of the noise to be followed down."""
+
 
 def source_depths(tree: EdgeTree) -> list[Source]:
     """In order along the line."""
+    return find_depths(tree).sound
+
+
+def find_depths(tree: EdgeTree) -> Depths:
     space = tree.space
     points = _Points(tree)
-    guesses = []
+    guesses, feet = [], []
     for branch in progress.steps(tree.significant_branches.tolist()):
         edges = np.flatnonzero((tree.branch == branch) & points.clear)
+        if edges.size >= FEWEST_EDGES:
+            feet.append(float(points.place[edges[0]].real))
         if guess := points.converge(edges):
             guesses.append(guess)
     guesses.sort(key=lambda guess: -np.abs(tree.slope[guess[1]]).max())
@@ -49,10 +71,9 @@ def source_depths(tree: EdgeTree) -> list[Source]:
     trials = [points.sample(_noise(space, rng)) for _ in range(TRIALS)] if groups else []
     sources = [points.source(np.concatenate(members), trials) for _, members in groups]
     first, last = space.profile.distance[[0, -1]]
-    return sorted(
-        (s for s in sources if first <= s.distance <= last and s.depth_sd < s.depth / 3 and -1.3 < s.index < 4),
-        key=lambda source: source.distance,
-    )
+    buried = sorted((s for s in sources if first <= s.distance <= last and s.depth > 0), key=lambda s: s.distance)
+    sound = [source for source in buried if source.is_simple and source.depth_sd < source.depth / 3]
+    return Depths(sound, [source for source in buried if source not in sound], sorted(feet))
 
 
 def _noise(space: ScaleSpace, rng: np.random.Generator) -> Array:

@@ -8,7 +8,8 @@ from desk import LEFT, Desk, drag, move
 from fields import line_mass, mesh, misfit, point_mass
 from in_qgis import EAST, NORTH, column, points, read_raster, run, vector_layer, write_raster
 from potfield.algorithms.errors import InputError
-from potfield.ui import PROJECT_ENTRY, export
+from potfield.ui import PROJECT_ENTRY
+from potfield.ui.grid_run import GridRun
 from potfield.ui.launcher import Launcher
 from potfield.ui.state import Origin, State
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer
@@ -43,8 +44,8 @@ def exported(desk):
     return [QgsProject.instance().mapLayersByName(name)[-1] for name in ("Profile", "Edges", "Picks")]
 
 
-def repeated(name, profile, **parameters):
-    return column(run(name, INPUT=profile, FIELD="value", OUTPUT="memory:", **parameters)["OUTPUT"], "result")
+def repeated(name, profile, field="value", **parameters):
+    return column(run(name, INPUT=profile, FIELD=field, OUTPUT="memory:", **parameters)["OUTPUT"], "result")
 
 
 def test_an_empty_dock_says_what_to_do_and_escape_cancels_a_line(desk):
@@ -111,7 +112,7 @@ def test_processing_repeats_the_dock_from_its_layers(desk, method):
     profile, _, picks = exported(desk)
     for name, result in (
         ("remainder", repeated("profileremoveanomaly", profile, PICKS=picks, METHOD=method)),
-        ("continued", repeated("profiledownwardcontinue", profile, DISTANCE=level)),
+        ("continued", repeated("profiledownwardcontinue", profile, "remainder", DISTANCE=level)),
     ):
         assert level > 0 and misfit(result, column(profile, name)) < 1e-6
 
@@ -161,10 +162,10 @@ def test_apply_to_grid_runs_in_the_background(desk):
     desk.draw(*ACROSS)
     desk.click_plot(1800)
     desk.dock.outputs.grid_menu.actions()[1].trigger()
-    assert export.GridRun.running
-    desk.settle(lambda: export.GridRun.running)
-    assert "on the map" in desk.dock.status.text()
-    (layer,) = QgsProject.instance().mapLayersByName("grid: isolated anomalies")
+    assert GridRun.running
+    desk.settle(lambda: GridRun.running)
+    assert "on the map" in desk.dock.outputs.run_bar.text.text()
+    (layer,) = (n for n in QgsProject.instance().mapLayers().values() if "grid: only the anomaly at" in n.name())
     assert misfit(SMALL, read_raster(layer.source())) < 0.03
 
 
