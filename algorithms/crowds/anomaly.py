@@ -31,7 +31,10 @@ class Piece:
 
     @cached_property
     def solids(self) -> list[Solid]:
-        solids = [body.solid for body in self.family.bodies]
+        """Of the bodies that make its outline."""
+        return self._cut([body.solid for body in self.family.bodies if body not in self.family.patches])
+
+    def _cut(self, solids: list[Solid]) -> list[Solid]:
         for cut in self.cuts:
             kept = [(solid, _behind(solid.top, cut)) for solid in solids]
             solids = [
@@ -42,7 +45,7 @@ class Piece:
     def sheets(self, shape: tuple[int, ...]) -> Iterator[Sheet]:
         """Its field, on a grid of this shape."""
         catalogue = self.catalogue
-        for solid in self.solids:
+        for solid in self._cut([body.solid for body in self.family.bodies]):
             depth = solid.depths[0] * catalogue.tile.step
             corners, step = catalogue.cells(solid.top), max(int(depth / 4), 1)
             axes = [graded_nodes(at.min() - depth, at.max() + depth, step, n) for at, n in zip(corners.T, shape)]

@@ -99,7 +99,6 @@ class Catalogue:
         if not near:
             return None
         body = mosaic.best(left, guesses(self.views, near[0]))
-        reaches = body.apart(np.array([[1], [place.real], [place.imag]]))[0] < 2 * body.depth
-        if not reaches or mosaic.cost(left, [body]) >= self.views.cost(left):
+        if not near[0].is_over(body) or mosaic.cost(left, [body]) >= self.views.cost(left):
             return None
-        return Family((body,), "It is weak beside its neighbours, and was fitted without them.")
+        return Family((body,), (), "It is weak beside its neighbours, and was fitted without them.")

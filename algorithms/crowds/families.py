@@ -11,10 +11,11 @@ from .body import Body, distance_to, inside
 from .mosaic import Mosaic, likeness
 from .relations import continues
 
-ALIKE, CANCELLING, ENTANGLED = 0.6, -0.45, 0.35
-"""Bodies whose slopes correlate beyond the first two cannot be told apart, and beyond the third only roughly."""
-CLEAN, ROUGH = 0.2, 0.35
-"""Misfits: below the first a body is believed for itself, and above the second it is hardly more than a patch."""
+SAME, ALIKE, CANCELLING, ENTANGLED = 0.8, 0.6, -0.45, 0.35
+"""Bodies whose slopes correlate beyond the first cannot be told apart; beyond the next two, only if both fit exactly;
+and beyond the last, only roughly."""
+EXACT, CLEAN, ROUGH = 0.12, 0.2, 0.35
+"""Misfits: below the second a body is believed for itself, and above the third it is hardly more than a patch."""
 WEAKER = 1 / 3
 
 
@@ -23,25 +24,38 @@ class Family:
     """Bodies that make one anomaly. The strongest is first."""
 
     bodies: tuple[Body, ...]
+    patches: tuple[Body, ...]
+    """Those of them that only make up for another's being uneven, and are no part of its outline."""
     doubt: str
 
 
 def families(mosaic: Mosaic) -> list[Family]:
     bodies = sorted(mosaic.slopes, key=lambda body: -float(np.linalg.norm(mosaic.slopes[body])))
     slopes = [mosaic.slopes[body] * mosaic.views.weights for body in bodies]
+    misfits, patches = [mosaic.misfit(mosaic.slopes[body]) for body in bodies], []
     likenesses, linked = np.zeros((len(bodies),) * 2), np.eye(len(bodies), dtype=bool)
     for own, body in enumerate(bodies):
         for other in range(own):
             likenesses[own, other] = likenesses[other, own] = shared = likeness(slopes[own], slopes[other])
-            linked[own, other] = not CANCELLING < shared < ALIKE or continues(body, bodies[other])
+            blurred = not CANCELLING < shared < ALIKE and (
+                max(misfits[own], misfits[other]) > EXACT or abs(shared) > SAME
+            )
+            linked[own, other] = blurred or continues(body, bodies[other])
         hosts = [other for other in range(own) if _mends(mosaic, body, bodies[other], likenesses[own, other])]
         linked[own, hosts[:1]] = True
+        patches += [body] * bool(hosts)
     count, labels = connected_components(linked, directed=False) if bodies else (0, np.zeros(0))
     found = []
     for chosen in (labels == label for label in range(count)):
         members = tuple(body for body, member in zip(bodies, chosen) if member)
         misfit = mosaic.misfit(np.sum([mosaic.slopes[body] for body in members], 0))
-        found.append(Family(members, _doubt(misfit, np.abs(likenesses[chosen][:, ~chosen]).max(initial=0))))
+        found.append(
+            Family(
+                members,
+                tuple(body for body in members if body in patches),
+                _doubt(misfit, np.abs(likenesses[chosen][:, ~chosen]).max(initial=0)),
+            )
+        )
     return found
 
 

@@ -16,8 +16,10 @@ from .views import TAILS, Views
 
 SHALLOWEST, DEEPEST, THINNEST, LONGEST = 0.8, 60.0, 0.1, 400.0
 """In cells."""
-THICKNESS_SPREAD, LEAN_SPREAD = 0.5, 0.06
+THICKNESS_SPREAD, LEAN_SPREAD = 0.3, 0.06
 """Of their priors. They are tight since neighbouring points repeat each other, which overstates the data's weight."""
+FLATTEST = 0.5
+"""Thickness over depth. The edge of a flatter body would pass for a dyke."""
 NUDGE = 1e-5
 SETTLED = 1.0
 
@@ -138,7 +140,7 @@ def _moved(bodies: list[Body], step: Array) -> list[Body]:
     for body, own in zip(bodies, np.split(step, np.cumsum([body.numbers.size for body in bodies]))):
         numbers, sizes = body.numbers + own, [PLAN.start + LENGTH, PLAN.start + WIDTH]
         numbers[DEPTH] = min(max(numbers[DEPTH], log(SHALLOWEST)), log(DEEPEST))
-        numbers[THICKNESS] = min(max(numbers[THICKNESS], numbers[DEPTH] - 2), log(LONGEST))
+        numbers[THICKNESS] = min(max(numbers[THICKNESS], numbers[DEPTH] + log(FLATTEST)), log(LONGEST))
         numbers[sizes] = np.clip(numbers[sizes], np.log(THINNEST), np.log(LONGEST))
         moved.append(replace(body, numbers=numbers))
     return moved

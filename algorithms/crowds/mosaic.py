@@ -70,9 +70,9 @@ class Mosaic:
         overlaps = [likeness(own, np.abs(self.slopes[body]) * self.views.weights) for body in others]
         return [others[i] for i in np.argsort(overlaps)[::-1][:NEIGHBOURS] if overlaps[i] > LEAST_OVERLAP]
 
-    def best(self, target: Array, starts: list[Body]) -> Body:
+    def best(self, target: Array, starts: list[Body], steps: int = 4) -> Body:
         """From the start that does best in a few steps, in the form that pays best."""
-        tried = [fitted(self.views, target, [start], 4)[0] for start in starts]
+        tried = [fitted(self.views, target, [start], steps)[0] for start in starts]
         best = self.settled(target, min(tried, key=lambda body: self.cost(target, [body])))
         if best.form is Form.BOX and (start := finer(best)):
             return min(best, self.settled(target, start), key=lambda body: self.cost(target, [body]))
@@ -90,6 +90,15 @@ class Mosaic:
         """What is left where a body lies, as a share of its own slope."""
         own, left = (np.abs(values) * self.views.weights for values in (slope, self.views.left))
         return float(np.sqrt((own @ left**2) / (own @ own**2 + 1e-30)))
+
+    def usual_misfit(self) -> float:
+        return float(np.median([self.misfit(slope) for slope in self.slopes.values()])) if self.slopes else 1.0
+
+    def total_cost(self) -> float:
+        return self.views.cost(self.views.left) + self._price(list(self.slopes))
+
+    def remove(self, bodies: list[Body]) -> None:
+        self._take(bodies, [], [])
 
     def learn_direction(self) -> None:
         views, equations = self.views, []
@@ -109,9 +118,8 @@ def finer(body: Body) -> Body | None:
     """A start from which a body may bend or bulge more than it does."""
     if body.is_long and body.form is not Form.BLOB:
         pieces = max(2 * (body.course.size - 1), FEWEST_PIECES)
-        return (
-            body.as_ribbon(body.course, pieces) if pieces <= min(MOST_PIECES, body.extent[1] / body.depth + 2) else None
-        )
+        room = min(MOST_PIECES, body.extent[1] / body.depth + 2)
+        return body.as_ribbon(body.course, pieces) if pieces <= room else None
     if body.is_wide and body.form is Form.BOX:
-        return body.as_blob(1)
-    return body.as_blob(MOST_HARMONICS) if body.is_wide and body.added < 2 * MOST_HARMONICS else None
+        return body.as_blob(0)
+    return body.as_blob(MOST_HARMONICS) if body.is_wide and not body.added else None

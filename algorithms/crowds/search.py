@@ -11,8 +11,9 @@ from .. import progress
 from .body import Body, as_places, least_box
 from .fitting import fitted
 from .mosaic import DROPPING_HOPE, FEWEST_PIECES, Mosaic, finer
+from .plans import Form
 from .relations import STRAIGHT, alike, gap, meeting
-from .seeds import Seed, guesses, parts, seeds
+from .seeds import Seed, enclosing, guesses, parts, seeds
 from .views import Views
 
 ROUNDS, FEWEST_ROUNDS = 7, 5
@@ -22,8 +23,12 @@ SURPRISE = 3.0
 """In deviations: the least that is tried as a seed."""
 UNLIKE = 2.0
 """Bodies whose depths differ by this factor are not joined."""
-POOR = 0.15
-"""The misfit from which a body is split, or started again."""
+FIRST_BULGES = 3
+"""The round from which blobs have harmonics. Earlier, they would bulge toward neighbours that are not yet found."""
+LOOSER, LOOSENESSES = 1.3, (0.05, 0.15)
+"""The misfit that is expected, as a multiple of the bodies' usual one, and its bounds."""
+POORER, POOR = 1.2, (0.04, 0.3)
+"""Likewise, the misfit from which a body is split, or started again."""
 
 
 def explain(views: Views) -> Mosaic:
@@ -38,6 +43,7 @@ def explain(views: Views) -> Mosaic:
 class _Search:
     def __init__(self, views: Views) -> None:
         self.views, self.mosaic = views, Mosaic(views)
+        self._poor_misfit = POOR[1]
         self._tried: list[Seed] = []
         self._judged: dict[str, list[list[Body]]] = {}
 
@@ -49,13 +55,17 @@ class _Search:
         if number in (1, 3):
             with progress.stage(0, 0):
                 self.views.renew(self.mosaic.unexplained())
-        self.views.reweigh()
+        usual = self.mosaic.usual_misfit()
+        self.views.reweigh(float(np.clip(LOOSER * usual, *LOOSENESSES)))
+        self._poor_misfit = float(np.clip(POORER * usual, *POOR))
         if number > 0:
-            changed += self._reshape() + self._join() + self._drop() + self._split()
-        if number > 2:
-            changed += self._redo()
+            changed += self._reshape(number >= FIRST_BULGES) + self._join() + self._drop() + self._split()
+        if number > 1:
+            changed += self._rebuild()
         if number in (2, 4):
             self._tried.clear()
+        if number == 4:
+            self._judged.clear()
         return changed
 
     def _bodies(self) -> Iterator[Body]:
@@ -63,7 +73,7 @@ class _Search:
         return (body for body in list(self.mosaic.slopes) if body in self.mosaic.slopes)
 
     def _poor(self, change: str) -> Iterator[Body]:
-        poor = (body for body in self._bodies() if self.mosaic.misfit(self.mosaic.slopes[body]) > POOR)
+        poor = (body for body in self._bodies() if self.mosaic.misfit(self.mosaic.slopes[body]) > self._poor_misfit)
         return (body for body in poor if self._is_new(change, [body]))
 
     def _is_new(self, change: str, bodies: list[Body]) -> bool:
@@ -74,10 +84,10 @@ class _Search:
         self._judged[change].append(bodies)
         return True
 
-    def _add(self, most: int) -> int:
+    def _add(self, most: int, near: Body | None = None, patience: int = MOST_FAILURES) -> int:
         added, failed, waiting = 0, 0, list[Seed]()
-        while added < most and failed < MOST_FAILURES:
-            waiting = waiting or seeds(self.views, SURPRISE)
+        while added < most and failed < patience:
+            waiting = waiting or [seed for seed in seeds(self.views, SURPRISE) if near is None or seed.is_over(near)]
             seed = next(filter(self._is_fresh, waiting), None)
             if seed is None:
                 break
@@ -96,10 +106,10 @@ class _Search:
         for body in self._bodies():
             self.mosaic.replace([body], fitted(self.views, self.mosaic.target([body]), [body], 3))
 
-    def _reshape(self) -> int:
+    def _reshape(self, bulges: bool) -> int:
         mosaic, changed = self.mosaic, 0
         for body in self._bodies():
-            if (start := finer(body)) and self._is_new("reshape", [body]):
+            if (start := finer(body)) and (bulges or body.form is not Form.BLOB) and self._is_new("reshape", [body]):
                 changed += mosaic.replace([body], [mosaic.settled(mosaic.target([body]), start)])
         return changed
 
@@ -126,15 +136,41 @@ class _Search:
         pairs = [fitted(self.views, target, pair, 6) for pair in parts(self.views, target, body)]
         return min(pairs, key=lambda pair: self.mosaic.cost(target, pair))
 
-    def _redo(self) -> int:
-        mosaic, redone = self.mosaic, 0
-        for body in self._poor("redo"):
-            centre, length, width, strike = body.extent
-            side = max(np.sqrt(length * width), body.depth)
-            sizes = (side, 0), (side, np.pi / 4), (2 * side, 0)
-            starts = [Body.box(centre, size, size, strike + turn, body.depth) for size, turn in sizes]
-            redone += mosaic.change([body], [mosaic.best(mosaic.target([body]), starts)])
-        return redone
+    def _rebuild(self) -> int:
+        """Take out a broad body that fits badly or has others over it, with those, and start there again."""
+        mosaic, rebuilt = self.mosaic, 0
+        for body in filter(_is_broad, self._bodies()):
+            cost, slopes, left, tried = mosaic.total_cost(), dict(mosaic.slopes), self.views.left, self._tried
+            old = [other for other in slopes if other is body or _may_mend(other, body)]
+            suspect = len(old) > 1 or mosaic.misfit(slopes[body]) > self._poor_misfit
+            if not suspect or not self._is_new("rebuild", old):
+                continue
+            mosaic.remove(old)
+            self._tried = []
+            mosaic.change([], [mosaic.best(self.views.left, enclosing(self.views, old, body.depth), 7)])
+            self._add(min(len(old), 2), body, 1)
+            for new in [each for each in mosaic.slopes if each not in slopes and _is_broad(each)]:
+                if new in mosaic.slopes:
+                    start = finer(new) if new.form is Form.BLOB and body.added else None
+                    mosaic.change([new], [mosaic.settled(mosaic.target([new]), start or new)])
+            self._tried = tried
+            if mosaic.total_cost() < cost:
+                rebuilt += 1
+            else:
+                mosaic.slopes, self.views.left = slopes, left
+        return rebuilt
+
+
+def _is_broad(body: Body) -> bool:
+    return body.extent[2] > 0.7 * body.depth and body.extent[1] > 1.5 * body.depth and body.extent[2] > 4
+
+
+def _may_mend(other: Body, body: Body) -> bool:
+    """Whether it lies on a broad body, and is no dyke, and no pipe that is clearly shallower."""
+    slender = other.extent[2] < 1.2 * other.depth and other.depth < 0.75 * body.depth
+    return (
+        not (slender and (other.is_long or other.extent[1] < 1.3 * other.depth)) and gap(body, other) < body.depth / 2
+    )
 
 
 def _unions(first: Body, second: Body) -> list[Body]:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..field import Array
-from .body import Body, distance_to, inside
+from .body import Body, as_places, distance_to, inside, least_box
 from .views import View, Views, envelope
 
 LOW_FIRST = 0.5
@@ -26,6 +26,9 @@ class Seed:
     promise: float
     size: Array
     """The gradient's, in the whole view."""
+
+    def is_over(self, body: Body) -> bool:
+        return bool(body.apart(as_places(np.array([self.place])))[0] < 2 * body.depth)
 
 
 def seeds(views: Views, least: float) -> list[Seed]:
@@ -81,6 +84,23 @@ def parts(views: Views, target: Array, body: Body) -> list[list[Body]]:
     if plugs and length > body.depth:
         found.append([plugs[0], Body(body.form, body.numbers, 0 * body.strength)])
     return found
+
+
+def enclosing(views: Views, bodies: list[Body], depth: float) -> list[Body]:
+    """Boxes for what is left where some bodies were: as spread out as its gradient is, and as the bodies were."""
+    view = views.views[1]
+    size, points = envelope(view.of(views.left)).ravel(), views.points[view.rows]
+    over = np.min([body.apart(views.places[:, view.rows]) for body in bodies], 0) < depth
+    weights = np.maximum(size - 0.4 * size[over].max(initial=0), 0) * over + 1e-30
+    centre = complex(np.average(points, weights=weights))
+    spread, stretch = (
+        np.average(each, weights=weights) for each in (abs(points - centre) ** 2, (points - centre) ** 2)
+    )
+    length, width = (np.sqrt(max(1.5 * (spread + side * abs(stretch)) - depth**2, depth**2 / 4)) for side in (1, -1))
+    strike, side = float(np.angle(stretch)) / 2, np.sqrt(length * width)
+    found = [Body.box(centre, length, width, strike, depth)]
+    found += [Body.box(centre, side, side, strike + turn, depth) for turn in (np.pi / 6, np.pi / 3)]
+    return [*found, Body.box(*least_box(np.concatenate([body.ring for body in bodies])), depth)]
 
 
 def _reaches(views: Views, seed: Seed, ways: Array) -> Array:

@@ -18,6 +18,8 @@ from .direction import Direction
 
 HEIGHTS, STRIDES = (1.0, 4.0, 10.0, 22.0), (2, 3, 5, 9)
 """In cells."""
+REPEATS = (1.0, 1.0, 2.0, 4.0)
+"""By view: how many of its points count as one."""
 LOOSENESS = 0.1
 """The share of an anomaly that a simple body is not expected to explain."""
 TAILS = 4.0
@@ -71,7 +73,7 @@ class Views:
         self._size = self.envelopes(self.left)
         self._floors = [FLOOR * np.quantile(view.of(self._size), 0.99) + 1e-15 for view in self.views]
         self._rim = self._sampled(ndimage.distance_transform_edt(np.pad(np.isfinite(grid.values), 1))[1:-1, 1:-1])
-        self.direction = Direction()
+        self.direction, self.weights = Direction(), np.zeros(start, np.float32)
         self.reweigh()
 
     def _sampled(self, values: Array) -> Array:
@@ -103,8 +105,9 @@ class Views:
         """Take the slopes from what the bodies leave of the grid, whose borders disturb them far less."""
         self.left = self._slopes(unexplained)
 
-    def reweigh(self) -> None:
+    def reweigh(self, looseness: float = LOOSENESS) -> None:
         """The misfit to expect: that of the view as a whole, more at its rim, and more where the slopes are strong."""
+        self.left = self.left - self._background()
         usual = [
             max(1.5 * float(np.median(np.abs(self.left[view.rows][self.known[view.rows]]))), floor)
             if self.known[view.rows].any()
@@ -112,8 +115,18 @@ class Views:
             for view, floor in zip(self.views, self._floors)
         ]
         nearness = (self.heights + 2) / (self._rim + 1)
-        variance = self._by_view(usual) ** 2 * (1 + nearness**2) + (LOOSENESS * self._size) ** 2
-        self.weights = (self.known / np.sqrt(variance)).astype(np.float32)
+        variance = self._by_view(usual) ** 2 * (1 + nearness**2) + (looseness * self._size) ** 2
+        self.weights = (self.known / np.sqrt(variance * self._by_view(list(REPEATS)))).astype(np.float32)
+
+    def _background(self) -> Array:
+        """The smooth part of what is left in each view, which comes from beyond the tile."""
+        found = np.zeros_like(self.left)
+        for view in self.views if self.weights.any() else []:
+            x, y = ((axis - axis.mean()) / 100 for axis in self.places[1:, view.rows])
+            design, weights = np.array([x**0, x, y, x * y, x * x, y * y]), self.weights[view.rows]
+            trust = weights / np.sqrt(TAILS + (self.left[view.rows] * weights) ** 2)
+            found[view.rows] = np.linalg.lstsq((design * trust).T, self.left[view.rows] * trust, rcond=1e-4)[0] @ design
+        return found * self.known
 
     def cost(self, left: Array) -> float:
         return float((TAILS + 1) * np.log1p((left * self.weights) ** 2 / TAILS).sum(dtype=float))
