@@ -63,6 +63,8 @@ def main() -> None:
             clicks = click_each()
             row(f"Click to preview, {label}, median : FFT pair of 2,000²", float(np.median(clicks)), pair, "0.33 s")
             row("The slowest of those clicks : the same pair", max(clicks), pair)
+        desk.session.analyser.resume()
+        row("The median, while other tiles are analysed : the same pair", float(np.median(click_each())), pair)
         hovers = [timed(partial(desk.hover, *place)) for place in places]
         row("Hover to outline, median : the same pair", float(np.median(hovers)), pair)
         desk.finish()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import subprocess
 import tempfile
+import time
 import traceback
 from pathlib import Path
 from typing import Any
@@ -12,14 +13,15 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[1]
 
 
-def main() -> None:
+def main(*names: str) -> None:
+    """`picking` makes that picture alone, and `dock` all the others."""
     with tempfile.TemporaryDirectory() as folder:
         settings, start = Path(folder, "profiles/default/QGIS/QGIS3.ini"), Path(folder, "start.py")
         settings.parent.mkdir(parents=True)
         settings.write_text("[PythonPlugins]\npotfield=true\nprocessing=true\n")
         start.write_text(
             "from qgis.PyQt.QtCore import QTimer\nfrom potfield.scripts.screenshots import pose\n"
-            "QTimer.singleShot(1500, pose)\n"
+            f"QTimer.singleShot(1500, lambda: pose({names or ('dock', 'picking')!r}))\n"
         )
         Path(folder, "potfield").symlink_to(ROOT)
         command = ["xvfb-run", "-a", "-s", "-screen 0 1400x950x24", "qgis", "--nologo", "--noversioncheck"]
@@ -27,13 +29,89 @@ def main() -> None:
         subprocess.run([*command, "--profiles-path", folder, "--code", str(start)], env=environment, check=True)
 
 
-def pose() -> None:
+def pose(names: tuple[str, ...]) -> None:
     try:
-        _scenes()
+        for name in names:
+            {"dock": _scenes, "picking": _picking}[name]()
     except Exception:
         os.write(2, traceback.format_exc().encode())
         os._exit(1)
     os._exit(0)
+
+
+def load(name: str, **parameters: Any) -> Any:
+    import processing
+    from qgis.core import QgsProject
+
+    project = QgsProject.instance()
+    path = processing.runAndLoadResults(f"potfield:{name}", {"OUTPUT": "TEMPORARY_OUTPUT", **parameters})["OUTPUT"]
+    return project.mapLayer(path) or next(n for n in project.mapLayers().values() if n.source() == path)
+
+
+def save(name: str, widget: Any) -> None:
+    from qgis.PyQt.QtTest import QTest
+
+    QTest.qWait(2500)
+    widget.grab().save(str(ROOT / "docs" / "images" / f"{name}.png"))
+
+
+def _demo_grid() -> Any:
+    """A new project that shows the demo survey."""
+    from qgis.core import QgsProject
+    from qgis.PyQt.QtWidgets import QDockWidget
+    from qgis.utils import iface, plugins
+
+    window, project = iface.mainWindow(), QgsProject.instance()
+    window.setGeometry(0, 0, 1400, 950)
+    window.findChild(QDockWidget, "Browser").close()
+    plugins["potfield"].launcher.show(False)
+    project.clear()
+    grid = load("demosurvey", TRUTH="TEMPORARY_OUTPUT")
+    for layer in project.mapLayers().values():
+        project.layerTreeRoot().findLayer(layer).setItemVisibilityChecked(layer is grid)
+    iface.setActiveLayer(grid)
+    iface.mapCanvas().setExtent(grid.extent())
+    return grid
+
+
+def _picking() -> None:
+    """Two dykes and a pipe are picked, and the cursor is over an intrusion."""
+    import numpy as np
+    from qgis.core import QgsProject
+    from qgis.PyQt.QtCore import QEvent, QPointF, Qt
+    from qgis.PyQt.QtGui import QMouseEvent
+    from qgis.PyQt.QtWidgets import QApplication
+    from qgis.utils import iface, plugins
+
+    grid, window, canvas, launcher = _demo_grid(), iface.mainWindow(), iface.mapCanvas(), plugins["potfield"].launcher
+    QgsProject.instance().removeMapLayers([n.id() for n in QgsProject.instance().mapLayers().values() if n is not grid])
+    launcher.pick_action.trigger()
+    session, left, none = launcher.panel.session, Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
+
+    def wait() -> None:
+        while session.busy or session.analyser.busy:
+            time.sleep(0.01)
+            QApplication.processEvents()
+
+    def mouse(kind: Any, place: complex, button: Any, held: Any) -> None:
+        extent, shift = grid.extent(), Qt.KeyboardModifier.ShiftModifier
+        at = canvas.getCoordinateTransform().transform(extent.xMinimum() + place.real, extent.yMinimum() + place.imag)
+        QApplication.sendEvent(canvas.viewport(), QMouseEvent(kind, QPointF(at.x(), at.y()), button, held, shift))
+
+    wait()
+    window.resizeDocks([launcher.panel], [460], Qt.Orientation.Vertical)
+    canvas.zoomToFullExtent()
+    lasso = 5246 + 5769j + 560 * np.exp(1j * np.linspace(0, 6, 60))
+    for path in ([1550 + 3478j], np.linspace(4750 + 3350j, 5330 + 1400j, 20), lasso):
+        mouse(QEvent.Type.MouseButtonPress, path[0], left, left)
+        for place in path[1:]:
+            mouse(QEvent.Type.MouseMove, place, none, left)
+        mouse(QEvent.Type.MouseButtonRelease, path[-1], left, none)
+        wait()
+    mouse(QEvent.Type.MouseMove, 2731 + 7729j, none, none)
+    iface.messageBar().clearWidgets()
+    save("picking", window)
+    launcher.panel.close()
 
 
 def _scenes() -> None:
@@ -41,26 +119,9 @@ def _scenes() -> None:
     from qgis.core import QgsProject
     from qgis.PyQt.QtCore import QPoint, Qt
     from qgis.PyQt.QtTest import QTest
-    from qgis.PyQt.QtWidgets import QDockWidget
     from qgis.utils import iface, plugins
 
-    window, canvas, project = iface.mainWindow(), iface.mapCanvas(), QgsProject.instance()
-    window.setGeometry(0, 0, 1400, 950)
-    window.findChild(QDockWidget, "Browser").close()
-
-    def load(name: str, **parameters: Any) -> Any:
-        path = processing.runAndLoadResults(f"potfield:{name}", {"OUTPUT": "TEMPORARY_OUTPUT", **parameters})["OUTPUT"]
-        return project.mapLayer(path) or next(n for n in project.mapLayers().values() if n.source() == path)
-
-    def save(name: str, widget: Any) -> None:
-        QTest.qWait(2500)
-        widget.grab().save(str(ROOT / "docs" / "images" / f"{name}.png"))
-
-    grid = load("demosurvey", TRUTH="TEMPORARY_OUTPUT")
-    for layer in project.mapLayers().values():
-        project.layerTreeRoot().findLayer(layer).setItemVisibilityChecked(layer is grid)
-    iface.setActiveLayer(grid)
-    canvas.setExtent(grid.extent())
+    grid, window, canvas, project = _demo_grid(), iface.mainWindow(), iface.mapCanvas(), QgsProject.instance()
     save("demo", canvas)
     gravity = {"INPUT": grid, "INCLINATION": -65, "DECLINATION": 5, "OUTPUT": "TEMPORARY_OUTPUT"}
     for name, parameters in (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -28,8 +28,14 @@ class Picture:
 
     @classmethod
     def of(cls, chart: Chart, selection: Selection, window: Window, earlier: Picture | None) -> Picture:
-        same_view = earlier is not None and earlier.chart is chart and earlier.window == window
-        grid = earlier.grid if earlier and same_view else _read(chart, window)
+        """What an `earlier` picture of the same view holds is not worked out again."""
+        if earlier is None or earlier.chart is not chart or earlier.window != window:
+            grid = _read(chart, window)
+        elif set(earlier.selection.sheets) <= set(selection.sheets):
+            added = replace(selection, sheets=[s for s in selection.sheets if s not in earlier.selection.sheets])
+            return replace(earlier, selection=selection, anomaly=earlier.anomaly + added.field(*window))
+        else:
+            grid = earlier.grid
         return cls(chart, selection, window, grid, np.where(np.isnan(grid), np.nan, selection.field(*window)))
 
     @property
