@@ -14,6 +14,7 @@ from ..algorithms.anomalies.inversion import Inversion, invert_blocks
 from ..algorithms.anomalies.on_profiles import Separation
 from ..algorithms.anomalies.selection import separate_selection
 from ..algorithms.anomalies.spans import Pick, Span
+from ..algorithms.choices import FIELD_KINDS
 from ..algorithms.continuation.downward import Settings, downward_continue
 from ..algorithms.continuation.trust import safe_distance
 from ..algorithms.edges.depths import Depths, Source, find_depths
@@ -137,6 +138,14 @@ def _blocks(analysis: Analysis) -> Inversion:
         )
     if not analysis.picks:
         raise InputError(QCoreApplication.translate("Analysis", "To fit a block, click an anomaly."))
+    if state.kind == FIELD_KINDS[1] and (state.inclination, state.declination) == (
+        State.inclination,
+        State.declination,
+    ):
+        text = QCoreApplication.translate(
+            "Analysis", "The inclination is still {0:g}°: give the survey's under Sensor."
+        )
+        progress.warn(text.format(state.inclination))
     sensor = Sensor(state.kind, state.height, state.inclination, state.declination, line.azimuth)
     return invert_blocks(
         line.profile, list(map(Pick.at, analysis.picks)), sensor, state.contrast or None, analysis.tree

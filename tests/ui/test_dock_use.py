@@ -108,6 +108,19 @@ def test_depths_say_so_when_there_is_only_noise(desk, rng):
     assert not desk.settle().sources and "No source" in desk.dock.status.text()
 
 
+def test_blocks_ask_for_what_they_lack(desk):
+    flown(desk, line_mass(20.0 * np.arange(200), 2000, 200))
+    for change, said in (
+        ({"blocks": True}, "choose the kind of field"),
+        ({"kind": "total field in nT"}, "click an anomaly"),
+        ({"picks": (2000.0,)}, "under Sensor"),
+    ):
+        desk.dock.controller.change(**change)
+        assert desk.settle() and said in desk.dock.status.text()
+    desk.dock.controls.numbers["inclination"].setValue(90)
+    assert desk.settle().inversion and "under Sensor" not in desk.dock.status.text()
+
+
 def test_results_keep_the_scale_have_their_own_names_and_show_their_warnings(desk, tmp_path, rng):
     grid = picked_pipe(desk, tmp_path / "a.tif", rng, dummy=True)
     applied(desk)
