@@ -18,7 +18,7 @@ from ..field import AnyField, Array, Field
 from ..grid import Grid
 from .obstacles import CLEARANCE, Tile, obstacles_in, tiles_of, worth_removing
 from .poles import Poles, Windowed
-from .sources import QUICK, sources_within
+from .sources import ON_GRIDS, sources_within
 from .territory import Territory
 
 Stream = Callable[[Callable[[Tile], Array], Sequence[Tile]], Iterable[Array]]
@@ -81,11 +81,11 @@ def _remove(values: Windowed, geometry: Field, obstacles: Array, distance: float
 
 def _fit_in_window(values: Windowed, geometry: Grid, territory: Territory, noise: float) -> Poles:
     spacings, (low, high) = np.array(geometry.spacings), territory.bounds
-    reach = QUICK.scales(territory, geometry.spacings)[1]
+    reach = ON_GRIDS.scales(territory, geometry.spacings)[1]
     strides = np.maximum(territory.width / SAMPLES_PER_DEPTH // spacings, 1).astype(int)
     starts = np.clip((low - reach) // spacings, 0, values.shape).astype(int)
     stops = np.clip((high + reach) // spacings + 1, 0, values.shape).astype(int)
     (dy, dx), corner = spacings * strides, starts * spacings
     window = Grid(values[tuple(map(slice, starts, stops, strides))], dx, dy)
-    sources = sources_within(window, replace(territory, outline=territory.outline - corner), noise, QUICK)
+    sources = sources_within(window, replace(territory, outline=territory.outline - corner), noise)
     return replace(sources, position=sources.position + corner)

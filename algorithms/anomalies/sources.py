@@ -38,8 +38,7 @@ class Fineness:
 
 
 ON_PROFILES = Fineness(8, 60, 0.09, 60, 30)
-ON_GRIDS = Fineness(4, 14, 0.3, 14, 24)
-QUICK = Fineness(3, 8, 0.6, 8, 14)
+ON_GRIDS = Fineness(3, 8, 0.6, 8, 14)
 DEPTH_STEP = 1.5
 MODEL_ERROR = 3e-4
 """The share of the anomaly to which sources on a lattice can match clean data."""
@@ -48,10 +47,10 @@ UNUSED = 1e-4
 """A family whose weights use less than this share of their variance is on its way to zero, and is dropped early."""
 
 
-def sources_within(field: Field, territory: Territory, noise: float, fineness: Fineness | None = None) -> Poles:
+def sources_within(field: Field, territory: Territory, noise: float) -> Poles:
     """The anomaly's own sources, for data with this standard deviation of noise."""
     ndim = field.values.ndim
-    fineness = fineness or (ON_PROFILES if ndim == 1 else ON_GRIDS)
+    fineness = ON_PROFILES if ndim == 1 else ON_GRIDS
     finest, reach = fineness.scales(territory, field.spacings)
     bins = graded_bins(field, territory, finest, fineness.growth, reach)
     position, depth = _candidates(bins, territory, finest, fineness.growth, reach)

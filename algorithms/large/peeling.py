@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from .. import progress
+from .. import memory, progress
 from ..anomalies.obstacles import tiles_of
 from ..anomalies.peel import peel, remove_shallow_sources
 from ..errors import require_positive
@@ -24,6 +24,8 @@ from .transform import scratch_bytes, smallest_task
 TILE_COPIES = 22
 FIT_BYTES = 16 * 2**20
 """For fitting one source and taking it out."""
+STAGE_SHARE = 0.75
+"""Of the budget, for each stage: the allocator keeps some of what the stage before it has freed."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,8 @@ def peel_file(file: GridFile | str | Path, path: str | Path, distance: float, bu
             output.whole(grid.values)
             return
         task = max(search, FIT_BYTES / 2, smallest_task(source, distance))
+        budget.require(2 * task, source.shape)
+        budget = replace(budget, megabytes=max(STAGE_SHARE * budget.bytes, 2 * task) / memory.MEGABYTE)
         with open_job([source], budget, task, source.bytes + scratch_bytes(source, distance, 1), output.need) as job:
             with progress.stage(0.0, 0.85):
                 rest = _without_shallow_sources(job, source, distance)
