@@ -101,4 +101,4 @@ class Catalogue:
         body = mosaic.best(left, guesses(self.views, near[0]))
         if not near[0].is_over(body) or mosaic.cost(left, [body]) >= self.views.cost(left):
             return None
-        return Family((body,), (), "It is weak beside its neighbours, and was fitted without them.")
+        return Family((body,), (), 0.0, "It is weak beside its neighbours, and was fitted without them.")

@@ -13,7 +13,7 @@ from ..field import Array
 from .body import Body
 from .plates import TERMS
 
-PRICE, CLOSE = 40.0, 0.15
+PRICE, CLOSE = 30.0, 0.15
 """A body pays the price times the logarithm of how many times it is further off than close, in radians squared."""
 RIDGE, HELD = 1e-4, 0.1
 FEWEST_BODIES = 3

@@ -26,6 +26,7 @@ class Family:
     bodies: tuple[Body, ...]
     patches: tuple[Body, ...]
     """Those of them that only make up for another's being uneven, and are no part of its outline."""
+    misfit: float
     doubt: str
 
 
@@ -49,13 +50,8 @@ def families(mosaic: Mosaic) -> list[Family]:
     for chosen in (labels == label for label in range(count)):
         members = tuple(body for body, member in zip(bodies, chosen) if member)
         misfit = mosaic.misfit(np.sum([mosaic.slopes[body] for body in members], 0))
-        found.append(
-            Family(
-                members,
-                tuple(body for body in members if body in patches),
-                _doubt(misfit, np.abs(likenesses[chosen][:, ~chosen]).max(initial=0)),
-            )
-        )
+        doubt = _doubt(misfit, np.abs(likenesses[chosen][:, ~chosen]).max(initial=0))
+        found.append(Family(members, tuple(body for body in members if body in patches), misfit, doubt))
     return found
 
 

@@ -57,9 +57,9 @@ class _Trial:
 
 
 class _Problem:
-    def __init__(self, views: Views, target: Array, bodies: list[Body]) -> None:
+    def __init__(self, views: Views, target: Array, bodies: list[Body], direction: Direction) -> None:
         rows, self._counts = views.near(bodies)
-        self.direction = views.direction
+        self.direction = direction
         self.places, self.heights = np.ascontiguousarray(views.places[:, rows]), views.heights[rows]
         self.target, self._weights = target[rows], views.weights[rows]
 
@@ -71,9 +71,9 @@ class _Problem:
         return (self._weights * np.sqrt(trust)).astype(np.float32)
 
 
-def fitted(views: Views, target: Array, bodies: list[Body], steps: int) -> list[Body]:
-    """`target` is what these bodies should explain, at all points."""
-    problem = _Problem(views, target, bodies)
+def fitted(views: Views, target: Array, bodies: list[Body], steps: int, free: bool = False) -> list[Body]:
+    """`target` is what these bodies should explain, at all points. If `free`, they keep to no shared direction."""
+    problem = _Problem(views, target, bodies, Direction() if free else views.direction)
     if problem.target.size < 4 * TERMS:
         return bodies
     left = problem.target - sum(body.solid.slope(problem.places, problem.heights) for body in bodies)

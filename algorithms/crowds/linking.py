@@ -10,7 +10,7 @@ from ..field import Array
 from .anomaly import Anomaly, Cut, Piece
 from .body import Body, distance_to
 from .catalogue import Catalogue
-from .families import Family
+from .families import ROUGH, Family
 from .relations import STRAIGHT
 from .tiles import Tile, Tiling
 
@@ -53,7 +53,8 @@ class Linker:
 
     def _needs_coarser(self, catalogue: Catalogue, family: Family) -> bool:
         body = family.bodies[0]
-        return body.depth > DEEP or (not _is_thin(body) and bool(self._at_rim(catalogue, body.ring).any()))
+        dyke = _is_thin(body) and family.misfit < ROUGH
+        return body.depth > DEEP or (not dyke and bool(self._at_rim(catalogue, body.ring).any()))
 
     def _at_rim(self, catalogue: Catalogue, places: Array) -> Array:
         cells, (first, stop), rim = (

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import combinations
 
 import numpy as np
 
 from .. import progress
+from ..field import Array
 from .body import Body, as_places, least_box
 from .fitting import fitted
 from .mosaic import DROPPING_HOPE, FEWEST_PIECES, Mosaic, finer
@@ -72,10 +74,6 @@ class _Search:
         """Those of now, as long as they last."""
         return (body for body in list(self.mosaic.slopes) if body in self.mosaic.slopes)
 
-    def _poor(self, change: str) -> Iterator[Body]:
-        poor = (body for body in self._bodies() if self.mosaic.misfit(self.mosaic.slopes[body]) > self._poor_misfit)
-        return (body for body in poor if self._is_new(change, [body]))
-
     def _is_new(self, change: str, bodies: list[Body]) -> bool:
         """Whether the change was never tried on bodies that lay much as these do."""
         for earlier in self._judged.setdefault(change, []):
@@ -129,12 +127,21 @@ class _Search:
         return sum(self.mosaic.change([body], [], hope) for body, hope in hopes)
 
     def _split(self) -> int:
-        return sum(self.mosaic.change([body], self._best_pair(body)) for body in self._poor("split"))
+        """Try other readings of a body that fits badly, or that has a patch on it: two bodies, or a remanent one."""
+        mosaic, changed = self.mosaic, 0
+        for body in self._bodies():
+            old = [body, *(other for other in mosaic.slopes if _is_patch(other, body))]
+            suspect = len(old) > 1 or mosaic.misfit(mosaic.slopes[body]) > self._poor_misfit
+            if suspect and self._is_new("split", old):
+                target = mosaic.target(old)
+                readings = [self._reading(target, starts) for starts in parts(self.views, target, body)]
+                changed += mosaic.change(old, min(readings, key=partial(mosaic.cost, target)))
+        return changed
 
-    def _best_pair(self, body: Body) -> list[Body]:
-        target = self.mosaic.target([body])
-        pairs = [fitted(self.views, target, pair, 6) for pair in parts(self.views, target, body)]
-        return min(pairs, key=lambda pair: self.mosaic.cost(target, pair))
+    def _reading(self, target: Array, starts: list[Body]) -> list[Body]:
+        if len(starts) == 1:
+            starts = fitted(self.views, target, starts, 4, free=True)
+        return fitted(self.views, target, starts, 6)
 
     def _rebuild(self) -> int:
         """Take out a broad body that fits badly or has others over it, with those, and start there again."""
@@ -163,6 +170,12 @@ class _Search:
 
 def _is_broad(body: Body) -> bool:
     return body.extent[2] > 0.7 * body.depth and body.extent[1] > 1.5 * body.depth and body.extent[2] > 4
+
+
+def _is_patch(other: Body, body: Body) -> bool:
+    """Whether it is smaller than a compact body, and lies in it."""
+    compact = not _is_broad(body) and body.extent[1] < 4 * body.depth and other.extent[1] < body.extent[1]
+    return compact and bool(body.apart(as_places(np.array([other.extent[0]])))[0] < body.depth / 2)
 
 
 def _may_mend(other: Body, body: Body) -> bool:

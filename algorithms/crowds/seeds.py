@@ -69,7 +69,7 @@ def guesses(views: Views, seed: Seed) -> list[Body]:
 
 
 def parts(views: Views, target: Array, body: Body) -> list[list[Body]]:
-    """Pairs that may do better than a body: its halves, and plugs under the two highest peaks over it."""
+    """What may do better than a body: its halves, and plugs under the highest peaks over it."""
     centre, length, width, strike = body.extent
     depth, way = 1.2 * body.depth, np.exp(1j * strike)
     found = [[Body.box(centre + side * way * length / 2, length / 2.5, width, strike, depth) for side in (-1, 1)]]
@@ -79,6 +79,8 @@ def parts(views: Views, target: Array, body: Body) -> list[list[Body]]:
     places = points[peaks][np.argsort(-size[peaks])]
     places = places[(distance_to(body.ring, places) < depth) | inside(body.ring, places)]
     plugs = [Body.box(complex(place), 1.0, 1.0, strike, min(depth, 4.0)) for place in places[:2]]
+    if plugs and body.extent[1] < 3 * body.depth:
+        found.append(plugs[:1])
     if len(plugs) == 2 and not body.is_long:
         found.append(plugs)
     if plugs and length > body.depth:
