@@ -95,17 +95,17 @@ def sources(layer: QgsVectorLayer) -> None:
 
 
 def grid_sources(layer: QgsVectorLayer) -> None:
-    """Red where shallow and blue where deep: a bar along the strike, or else a disc. The surer, the larger."""
-    request = QgsFeatureRequest().setSubsetOfAttributes(["depth"], layer.fields())
+    """Red where shallow and blue where deep: a bar along the strike, or else a disc. The stronger, the larger."""
     step = max(layer.featureCount() // MOST_SAMPLED, 1)
-    depths = [feature["depth"] for feature in islice(layer.getFeatures(request), 0, None, step)]
-    if not depths:
+    sample = [(feature["depth"], feature["strength"]) for feature in islice(layer.getFeatures(), 0, None, step)]
+    if not sample:
         return
+    depths, strengths = zip(*sample)
     field = layer.fields().lookupField("depth")
     low, high = math.floor(layer.minimumValue(field)), math.floor(layer.maximumValue(field)) + 1
     inner = {float(f"{depth:.2g}") for depth in np.quantile(depths, np.arange(1, DEPTH_CLASSES) / DEPTH_CLASSES)}
     bounds = [float(low), *sorted(depth for depth in inner if low < depth < high), float(high)]
-    size = '(1.15 - 1.2 * min("depth_sd" / "depth", 0.5))'
+    size = f'(0.5 + 0.7 * min("strength" / {float(np.quantile(strengths, 0.9)) or 1.0!r}, 1) ^ 0.4)'
     marker = QgsEllipseSymbolLayer.create({"symbol_name": "circle", "symbol_width": "2.6", "symbol_height": "2.6"})
     marker.setStrokeWidth(0.15)
     keys = QgsSymbolLayer.Property
@@ -116,7 +116,9 @@ def grid_sources(layer: QgsVectorLayer) -> None:
         (keys.PropertyAngle, 'coalesce("strike", 0)'),
     ):
         marker.setDataDefinedProperty(key, QgsProperty.fromExpression(expression))
-    graduate(layer, "depth", bounds, _colours(len(bounds) - 1)[::-1], QgsMarkerSymbol([marker]))
+    symbol = QgsMarkerSymbol()
+    symbol.changeSymbolLayer(0, marker)  # given to the constructor, it would be freed twice
+    graduate(layer, "depth", bounds, _colours(len(bounds) - 1)[::-1], symbol)
 
 
 def blocks(layer: QgsVectorLayer) -> None:

@@ -22,6 +22,7 @@ MARGIN = 32
 CLEAR = 3.0
 """Noise deviations by which the gradient must vary in a window."""
 FULLEST = 0.9
+UNKNOWNS = 6
 SAMPLES_AT_ONCE = 2**16
 
 
@@ -85,12 +86,17 @@ class Euler:
         return found
 
     def _solve(self, slopes: Slopes, values: Array, weakest: float, middles: Array, stencil: Array) -> Array:
-        """x₀ Tx + y₀ Ty + z₀ Tz + constant = x Tx + y Ty + N T. The constant serves as the offset when N is zero."""
+        """x₀ Tx + y₀ Ty + z₀ Tz + background = x Tx + y Ty + N T.
+
+        The background is a plane. A constant would not do: a contact's own field has a slope like a regional's.
+        """
         steps, (row, column) = slopes.spacings / slopes.cell, (middles[:, None] + stencil).transpose(2, 0, 1)
         terms, known = values[row, column].astype(float), ~slopes.gaps[row, column][..., None]
-        count = np.maximum(known.sum((1, 2)), 5)
+        count = np.maximum(known.sum((1, 2)), UNKNOWNS + 1)
         terms[..., 3] = (terms[..., :2] * stencil * steps).sum(2) + self.index * terms[..., 3]
-        terms = known * (terms - (known * terms).sum(1, keepdims=True) / count[:, None, None])
+        planes = known * np.column_stack([np.ones(len(stencil)), stencil])
+        across = planes.transpose(0, 2, 1)
+        terms = known * terms - planes @ np.linalg.solve(across @ planes + 1e-12 * np.eye(3), across @ terms)
         moments = terms.transpose(0, 2, 1) @ terms
         strength = np.trace(moments[:, :3, :3], axis1=1, axis2=2)
         usable = (strength > weakest * count) & (count >= FULLEST * len(stencil))
@@ -106,7 +112,8 @@ class Euler:
 
         found = np.zeros(len(solution), READING)
         found["place"], found["depth"] = middles[usable] * steps + solution[:, :2], solution[:, 2]
-        found["deviation"] = np.sqrt(left / (count - 4) * inverse[:, 2, 2])
+        found["deviation"] = np.sqrt(left / (count - UNKNOWNS) * inverse[:, 2, 2])
         found["index"], found["along"], found["roundness"] = self.index, along, roundness >= LINEAR / 5
+        found["size"] = 3 * np.sqrt(strength[usable] / count) / (np.abs(solution[:, 2]) + 1e-9)
         within = (np.abs(solution[:, :2]) <= self.halves * steps).all(1)
         return found[within & (found["deviation"] < self.tolerance / 100 * found["depth"])]

@@ -22,6 +22,9 @@ TERMS = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, 0))
 """The derivatives of D that multiply the unknowns: place, distance and index."""
 STRAY_WAVENUMBER, STRAY_COHERENCE = 4.0, 0.9
 """A neighbour's field is taken to have this wavenumber, over the source's distance, and a narrow band."""
+USUAL_INDICES = (0.1, 1.0)
+"""Of a line and a round source: between those of gravity and magnetics, and low, since a body's width raises it."""
+INDEX_PULL, PLACE_PULL = 0.22, 4.0
 LINEAR = 0.15
 """Where the field varies along a direction by less than this share of what it does across, the source is a line."""
 
@@ -112,6 +115,8 @@ class Window:
         moments[:, :2, :2] += hold[:, None, None] * along[:, :, None] * along[:, None]
 
         whiten = np.linalg.inv(np.linalg.cholesky(stray))
+        disorder = np.maximum(np.linalg.eigvalsh(whiten @ moments @ whiten.transpose(0, 2, 1))[:, 0], 0)
+        moments += _expectations(order, distance, roundness, disorder[:, None, None] * stray)
         least, vectors = np.linalg.eigh(whiten @ moments @ whiten.transpose(0, 2, 1))
         vectors = whiten.transpose(0, 2, 1) @ vectors
         last = vectors[:, -1, :1]
@@ -155,6 +160,19 @@ class Window:
         terms -= terms @ planes.transpose(0, 2, 1) @ planes
         rows = terms.reshape(count, kinds, counts.size * samples).astype(float)
         return rows @ rows.transpose(0, 2, 1)
+
+
+def _expectations(order: int, distance: Array, roundness: Array, disturbance: Array) -> Array:
+    """Moments that draw a source under its window's middle, and its index toward a usual one.
+
+    They grow with the disturbance. An ideal source is left free, and a ragged one still gets a depth.
+    """
+    degree, nought = order + np.interp(roundness, (0, 0.5), USUAL_INDICES), np.zeros(distance.size)
+    usual = np.column_stack([nought, nought, distance, -degree, nought - 1])
+    departure = np.column_stack([nought, nought, nought, nought + 1, -degree])
+    moments = INDEX_PULL * departure[:, :, None] * departure[:, None]
+    moments[:, 0, 0] = moments[:, 1, 1] = PLACE_PULL / distance**2
+    return moments * np.einsum("ni,nij,nj->n", usual, disturbance, usual)[:, None, None]
 
 
 def _random_moments(value: Array | float, mixed: Array | float, slope: Array | float, extent: Array) -> Array:

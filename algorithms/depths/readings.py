@@ -16,7 +16,7 @@ from .slopes import Slopes
 LENGTHS = ("depth", "deviation", "height", "misfit", "noise", "discord")
 READING = np.dtype(
     [("place", float, 2), ("along", np.float32, 2)]
-    + [(name, np.float32) for name in (*LENGTHS, "index", "roundness", "size", "width", "missing")]
+    + [(name, np.float32) for name in (*LENGTHS, "index", "roundness", "size", "width")]
 )
 """As in `Solutions`. `size` is that of the curvature over the source, and `width` is the window's.
 
@@ -97,7 +97,6 @@ def _follow(level: Level, size: Array, places: Array, distances: Array, width: f
     result["discord"] = window.solve(1, distances).distance - found.distance
     result["size"] = ndimage.map_coordinates(size, (found.place / level.steps).T, order=1)
     result["width"] = width
-    result["missing"] = window.missing
     sound &= (found.index > INDICES[0]) & (found.index < INDICES[1]) & (result["size"] > 0)
     sound &= (found.distance < FARTHEST) & (result["depth"] > max(0.7, level.height / 4))
     return result[sound & (window.missing < MOST_MISSING)]
@@ -105,3 +104,8 @@ def _follow(level: Level, size: Array, places: Array, distances: Array, width: f
 
 def is_linear(found: Array) -> Array:
     return found["roundness"] < LINEAR
+
+
+def has_strike(found: Array) -> Array:
+    """A compact body that is magnetised sideways has a long anomaly too. Its high index gives it away."""
+    return found["roundness"] < np.interp(found["index"], (1.3, 1.8), (LINEAR, LINEAR / 4))

@@ -15,6 +15,8 @@ from ..spectral.transform import Transform
 
 Powers = tuple[int, int, int]
 """How often the field is differentiated down the columns, along the rows, and downward."""
+ROUGHEST = 3.0
+"""The most that the noise's deviation may be, over the median size of what is seen. Of pure noise it is 1.5."""
 
 
 def of_order(order: int) -> list[Powers]:
@@ -34,9 +36,21 @@ class Slopes:
         self._spectrum, self._blur = transform.spectrum, blur
         k = self._spectrum.wavenumber
         self._band = self._spectrum.variance(np.ones(k.size))
-        self._power = fit_spectrum(self._spectrum).noise(k) if white is None else np.full(k.size, white / self._band)
+        self._power = self._noise_power(grid.values) if white is None else np.full(k.size, white / self._band)
         self._power += float(np.finfo(np.float32).eps * np.nanmax(np.abs(grid.values))) ** 2 / self._band
         self.gaps = np.zeros(self.shape, bool) if transform.gaps is None else transform.gaps
+
+    def _noise_power(self, values: Array) -> Array:
+        """As the spectrum has it, but no rougher than most of the grid: a body cut by the edge leaks into it."""
+        k = self._spectrum.wavenumber
+        power = fit_spectrum(self._spectrum).noise(k)
+        down, across = (np.diff(values, 2, axis) * (self.cell / step) ** 2 for axis, step in enumerate(self.spacings))
+        roughness = np.abs(down[:, 1:-1] + across[1:-1])
+        roughness = roughness[np.nan_to_num(roughness) > 0]
+        claimed = self._spectrum.variance(power * (2 * np.sin(np.minimum(k * self.cell, np.pi) / 2)) ** 4)
+        if not roughness.size or claimed <= 0:
+            return power
+        return power * min(1.0, (ROUGHEST * float(np.median(roughness))) ** 2 / claimed)
 
     def at(self, height: float, wanted: Sequence[Powers]) -> Array:
         """By row, column and derivative. Lengths, the height too, are in units of the cell's longer side."""

@@ -21,8 +21,11 @@ from ..large.job import Source, open_job
 from .automatic import automatic_depths, halo_of
 from .euler import Euler
 from .pyramid import Storey
-from .readings import READING, is_linear
+from .readings import READING, has_strike
 from .tiles import Tiling, known_cells, least_bytes
+
+CURVATURE_PER_PEAK = 3.0
+"""Of a thin magnetic dyke at unit distance, nearly."""
 
 
 @dataclass(frozen=True)
@@ -39,15 +42,18 @@ class Sources:
     """Euler's structural index: in magnetics 0 for a contact, 1 a dyke, 2 a pipe and 3 a compact body."""
     strike: Array
     """Degrees east of north, from 0 to 180. NaN where the source is no line."""
+    strength: Array
+    """Roughly the size of its anomaly, in the field's unit, by which to rank it."""
 
     @classmethod
     def of(cls, found: Array, geometry: Grid) -> Sources:
         cell = max(geometry.spacings)
         row, column = (found["place"] * cell / geometry.spacings).T
         east, north = (found["along"] @ geometry.headings).T
-        strike = np.where(is_linear(found), np.degrees(np.arctan2(east, north)) % 180, np.nan)
+        strike = np.where(has_strike(found), np.degrees(np.arctan2(east, north)) % 180, np.nan)
         depth, deviation, index = (found[name].astype(float) for name in ("depth", "deviation", "index"))
-        return cls(row, column, cell * depth, cell * deviation, index, strike)
+        strength = found["size"] * (depth + found["height"]) ** 2 / CURVATURE_PER_PEAK
+        return cls(row, column, cell * depth, cell * deviation, index, strike, strength)
 
 
 def grid_depths(

@@ -9,10 +9,14 @@ from .. import progress
 from ..field import Array
 from .readings import is_linear
 
-WEIGHTS = np.array([0.075, 2.0, 0.9, 0.05, 0.08, 0.33, 0.24, 0.45, 0.45, 0.95])
-"""For `deviations`: the most likely ones, given the errors on model scenes. `benchmarks/depths.py` fits them."""
-VAGUEST = 0.5
-"""A reading whose deviation passes this share of its depth says nothing."""
+WEIGHTS = np.array([0.066, 21.636, 0.466, 1.383, 53.758, 0.249, 0.631, 1.664, 0.39, 0.594, 0.682])
+"""For `deviations`: fitted to the errors on model scenes by `tests/depth_calibration.py --fit`."""
+SURE = 0.15
+"""A reading is kept if its deviation is below this share of its depth."""
+MOST_NOISE, MOST_MISFIT, MOST_DISCORD = 0.25, 0.7, 0.2
+"""Or else, as a ragged anomaly that is surely real, if these are below such shares of its distance."""
+LEEWAY = (0.1, 0.35), (1.35, 1.0)
+"""Roundness, and by how much it widens the last two: neighbours seldom conspire to look like a line."""
 SPACING = 0.9
 """Depths within which two readings may be of one source, and so the step along a chain."""
 ALIKE = 1.65
@@ -23,7 +27,7 @@ EXPLAINED = 0.3
 
 def deviations(found: Array, weights: Array = WEIGHTS) -> Array:
     """Of the depths: from the noise, and from each sign that a source is no ideal one or is not alone."""
-    of_noise, echo, *of_signs = weights
+    of_noise, echo, greatest, *of_signs = weights
     distance, misfit, linear = found["depth"] + found["height"], found["misfit"], is_linear(found)
     # Noise is alike over about its height, so a window averages that many independent patches of it.
     noise = of_noise * found["noise"] * (found["height"] + 0.5) / (found["width"] * distance)
@@ -32,19 +36,25 @@ def deviations(found: Array, weights: Array = WEIGHTS) -> Array:
     stoutness = np.sqrt(misfit * distance) * misfit**2 / (misfit**2 + found["noise"] ** 2 / 4 + 1e-12)
     signs = [
         found["discord"],
-        found["missing"] * distance,
+        noise * np.sqrt(noise / distance),
         *(linear * sign for sign in (misfit, oddness, found["roundness"] * misfit)),
         *(~linear * sign for sign in (stoutness, oddness, found["roundness"] * misfit)),
     ]
     model = sum((weight * sign) ** 2 for weight, sign in zip(of_signs, signs))
     # Noise raises those signs too, and is not to count twice.
-    return np.sqrt(noise**2 + model**2 / (model + (echo * noise) ** 2 + 1e-20))
+    variance = noise**2 + model**2 / (model + (echo * noise) ** 2 + 1e-20)
+    # However ragged an anomaly is, its width bounds its depth.
+    return np.sqrt(variance / (1 + variance / (greatest * found["depth"]) ** 2))
 
 
 def credible(found: Array, weights: Array = WEIGHTS) -> Array:
     """The readings that say something, with their deviations."""
     found["deviation"] = deviations(found, weights)
-    return found[found["deviation"] < VAGUEST * found["depth"]]
+    distance = found["depth"] + found["height"]
+    lenient = distance * np.interp(found["roundness"], *LEEWAY)
+    real = (found["noise"] < MOST_NOISE * distance) & (found["misfit"] < MOST_MISFIT * lenient)
+    real &= (np.abs(found["discord"]) < MOST_DISCORD * lenient) & (found["depth"] > found["height"] / 2)
+    return found[real | (found["deviation"] < SURE * found["depth"])]
 
 
 def distinct(found: Array) -> Array:

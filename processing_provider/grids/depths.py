@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ...algorithms.depths.sources import Sources
     from ...algorithms.formats.raster import Georeference
 
-FIELDS = ("depth", "depth_sd", "index", "strike")
+FIELDS = ("depth", "depth_sd", "index", "strike", "strength")
 
 
 class GridDepths(Algorithm):
@@ -58,7 +58,7 @@ class GridDepths(Algorithm):
             ),
             *budgets.budget_inputs(),
             parameters.features_output(
-                "Sources", compat.POINTS, "Points with depth, depth_sd, index and, along a line, strike."
+                "Sources", compat.POINTS, "Points with depth, depth_sd, index, strength and, along a line, strike."
             ),
         ]
 
