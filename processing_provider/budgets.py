@@ -47,7 +47,8 @@ def remove_settings() -> None:
 
 
 def budget_inputs(tiled: bool = True) -> list[Parameter]:
-    past = "Past it, the work is done out of core." if tiled else "A grid that does not fit is refused."
+    """Work that is not `tiled` reads only the windows that it needs, and has no use for a cluster."""
+    past = "Past it, the work is done out of core." if tiled else "Only the parts of the grid that are needed are held."
     text = "Such as tcp://127.0.0.1:8786, on a trusted network. Its workers must see the input and the scratch folder."
     return [
         number("MEMORY", "Memory budget (MB)", f"{past} Unset: the Processing setting.", whole=True, advanced=True),

@@ -50,9 +50,8 @@ class Piece:
             corners, step = catalogue.cells(solid.top), max(int(depth / 4), 1)
             axes = [graded_nodes(at.min() - depth, at.max() + depth, step, n) for at, n in zip(corners.T, shape)]
             places = catalogue.place(np.stack(np.meshgrid(*axes, indexing="ij"), -1))
-            yield Sheet(
-                axes[0], axes[1], catalogue.scale * solid.field(as_places(places.ravel())).reshape(places.shape)
-            )
+            field = solid.field(as_places(places.ravel()), catalogue.views.gravity)
+            yield Sheet(axes[0], axes[1], catalogue.scale * field.reshape(places.shape))
         cells = catalogue.views.cells
         rows, columns = catalogue.cells(cells[:, 0])[:, 0], catalogue.cells(cells[0])[:, 1]
         yield Sheet(rows, columns, catalogue.scale * detail(catalogue, self.family) * self._weight(shape))

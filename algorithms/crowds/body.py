@@ -73,8 +73,9 @@ class Solid:
     def slope(self, places: Array, heights: Array) -> Array:
         return self._summed(Edges.slope_terms, places, heights)
 
-    def field(self, places: Array) -> Array:
-        return self._summed(Edges.field_terms, places, np.zeros(places.shape[1], places.dtype))
+    def field(self, places: Array, gravity: bool = False) -> Array:
+        terms = Edges.gravity_terms if gravity else Edges.field_terms
+        return self._summed(terms, places, np.zeros(places.shape[1], places.dtype))
 
     def _summed(self, terms: Callable[[Edges], Array], places: Array, heights: Array) -> Array:
         strength, total = self.strength.astype(places.dtype), np.empty(heights.size, places.dtype)

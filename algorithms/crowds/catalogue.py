@@ -14,7 +14,7 @@ from .families import Family, families
 from .mosaic import Mosaic
 from .search import SURPRISE, explain
 from .seeds import guesses, seeds
-from .tiles import Reader, Tile
+from .tiles import Tile
 from .views import Views
 
 FEWEST_CELLS = 64
@@ -28,12 +28,11 @@ SEED_REACH = 3.0
 class Catalogue:
     """Places are complex: the distances along the rows' and the columns' axes from its first cell, in its cells."""
 
-    def __init__(self, tile: Tile, read: Reader, spacings: tuple[float, ...]) -> None:
+    def __init__(self, tile: Tile, values: Array, spacings: tuple[float, ...]) -> None:
         self.tile, self.families = tile, list[Family]()
         self.metres = tile.step * float(np.sqrt(np.prod(spacings)))
         self._cell = tile.step * np.array(spacings) / self.metres
         self._origin = np.array([first for first, _ in tile.window]) + (tile.step - 1) / 2
-        values = tile.values(read)
         known = values[np.isfinite(values)]
         self.scale = float(known.std()) if known.size >= FEWEST_CELLS else 0.0
         if self.scale:
@@ -49,10 +48,9 @@ class Catalogue:
         return np.stack([places.real, places.imag], -1) / self._cell * self.tile.step + self._origin
 
     def _take(self, grid: Grid) -> None:
-        with progress.stage(0.0, 0.02):
-            self.views = Views(grid)
-        with progress.stage(0.02, 0.97):
-            mosaic = explain(self.views)
+        with progress.stage(0.0, 0.97):
+            mosaic = explain(grid)
+        self.views = mosaic.views
         with progress.stage(0.97, 1.0):
             self.unexplained = mosaic.unexplained()
             self.views.renew(self.unexplained)

@@ -21,6 +21,7 @@ from .catalogue import Catalogue
 from .families import Family
 from .linking import Linker
 from .picks import MapPick, along_line, on_grid, within_outline
+from .recent import catalogue_of
 from .sheets import Sheet
 from .tiles import Reader, Tile, Tiling
 
@@ -80,7 +81,7 @@ class Crowd:
 
     def analyse(self, tile: Tile) -> Catalogue:
         """This takes seconds, unless it was done lately. Any thread may call it."""
-        catalogue = self._catalogues.get(tile) or Catalogue(tile, self._read, self._spacings)
+        catalogue = self._catalogues.get(tile) or catalogue_of(tile, self._read, self._spacings)
         with self._lock:
             catalogue = self._catalogues.setdefault(tile, catalogue)
             self._catalogues.move_to_end(tile)

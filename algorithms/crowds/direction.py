@@ -15,13 +15,15 @@ from .plates import TERMS
 
 PRICE, CLOSE = 30.0, 0.15
 """A body pays the price times the logarithm of how many times it is further off than close, in radians squared."""
-RIDGE, HELD = 1e-4, 0.1
+RIDGE, HELD, FIRM = 1e-4, 0.1, 1e3
 FEWEST_BODIES = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Direction:
     mix: Array | None = None
+    firm: bool = False
+    """Whether no body may leave it."""
 
     @classmethod
     def shared(cls, equations: list[tuple[Array, Array]]) -> Direction:
@@ -50,7 +52,12 @@ class Direction:
             return 10 * RIDGE * size * np.eye(TERMS)
         square, aside = float(body.strength @ body.strength), np.eye(TERMS) - np.outer(self.mix, self.mix)
         pull = PRICE / (CLOSE**2 + self._astray(body.strength)) / square if square else HELD * size
-        return (min(pull, 1e3 * size) + RIDGE * size) * aside + 1e-9 * size * np.eye(TERMS)
+        pull = FIRM * size if self.firm else min(pull, FIRM * size)
+        return (pull + RIDGE * size) * aside + 1e-9 * size * np.eye(TERMS)
+
+
+DOWN = Direction(np.eye(TERMS)[0], firm=True)
+"""That of gravity."""
 
 
 def _settled(mix: Array, normals: Array, loads: Array, explained: Array, votes: Array) -> tuple[Array, float]:

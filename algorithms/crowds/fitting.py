@@ -73,7 +73,7 @@ class _Problem:
 
 def fitted(views: Views, target: Array, bodies: list[Body], steps: int, free: bool = False) -> list[Body]:
     """`target` is what these bodies should explain, at all points. If `free`, they keep to no shared direction."""
-    problem = _Problem(views, target, bodies, Direction() if free else views.direction)
+    problem = _Problem(views, target, bodies, Direction() if free and not views.gravity else views.direction)
     if problem.target.size < 4 * TERMS:
         return bodies
     left = problem.target - sum(body.solid.slope(problem.places, problem.heights) for body in bodies)

@@ -18,6 +18,7 @@ NEIGHBOURS, LEAST_OVERLAP = 2, 0.25
 FEWEST_PIECES, MOST_PIECES = 4, 16
 HOPE, DROPPING_HOPE = 150.0, 1500.0
 MOST_HARMONICS = 3
+UPRIGHT = 0.75
 
 
 class Mosaic:
@@ -97,11 +98,24 @@ class Mosaic:
     def total_cost(self) -> float:
         return self.views.cost(self.views.left) + self._price(list(self.slopes))
 
+    def cost_in(self, views: list[Views]) -> float:
+        """As these views would have it, on average."""
+        left = self.unexplained()
+        return float(np.mean([each.cost_of_leaving(left) for each in views])) + self._price(list(self.slopes))
+
+    def is_upright(self) -> bool:
+        """Whether its anomalies lie squarely over their bodies, as in gravity or at the pole."""
+        mix = self.views.direction.mix
+        strengths = [body.strength for body in self.slopes] if mix is None else [mix]
+        return any(strength[0] ** 2 > UPRIGHT * (strength @ strength) for strength in strengths)
+
     def remove(self, bodies: list[Body]) -> None:
         self._take(bodies, [], [])
 
     def learn_direction(self) -> None:
         views, equations = self.views, []
+        if views.direction.firm:
+            return
         for body in self.slopes:
             rows, counts = views.near([body])
             weights = views.weights[rows] * np.sqrt(counts)

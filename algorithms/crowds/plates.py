@@ -35,13 +35,20 @@ class Edges:
 
     def field_terms(self) -> Array:
         """By term and place."""
+        return self._mixing.reshape(TERMS, -1) @ self._field_parts().reshape(-1, self._across.shape[1])
+
+    def gravity_terms(self) -> Array:
+        """By term and place: the field whose slope is the first term's field. The other terms have none."""
+        angle, along, _ = self._field_parts()
+        return self._mixing[:, 0] @ (self._across * along - self._depth * angle) * (np.arange(TERMS) == 0)[:, None]
+
+    def _field_parts(self) -> Array:
         across, depth, radial = self._across, self._depth, self._radial
         ends = (self._near, self._near_range), (self._far, self._far_range)
         (x0, y0), (x1, y1) = ((radial + depth * r, u * across) for u, r in ends)
         near, far = (np.copysign(np.log((np.abs(u) + r) / np.sqrt(radial)), u) for u, r in ends)
         angle = np.arctan2(y1 * x0 - y0 * x1, x0 * x1 + y0 * y1)
-        parts = np.array([angle, far - near, np.log((depth + self._far_range) / (depth + self._near_range))])
-        return self._mixing.reshape(TERMS, -1) @ parts.reshape(-1, across.shape[1])
+        return np.array([angle, far - near, np.log((depth + self._far_range) / (depth + self._near_range))])
 
     def slope_terms(self) -> Array:
         """By term and place."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import progress
 from ..field import Array
+from ..grid import Grid
 from .body import Body, as_places, least_box
 from .fitting import fitted
 from .mosaic import DROPPING_HOPE, FEWEST_PIECES, Mosaic, finer
@@ -18,7 +19,7 @@ from .relations import STRAIGHT, alike, gap, meeting
 from .seeds import Seed, enclosing, guesses, parts, seeds
 from .views import Views
 
-ROUNDS, FEWEST_ROUNDS = 7, 5
+ROUNDS, FEWEST_ROUNDS, TRIAL_ROUNDS = 7, 5, 3
 FIRST_NEW, NEW_IN_A_ROUND, MOST_FAILURES = 6, 10, 5
 """The first round is short, since its bodies have no shared direction to keep to."""
 SURPRISE = 3.0
@@ -33,13 +34,27 @@ POORER, POOR = 1.2, (0.04, 0.3)
 """Likewise, the misfit from which a body is split, or started again."""
 
 
-def explain(views: Views) -> Mosaic:
-    search = _Search(views)
-    for number in progress.steps(range(ROUNDS)):
-        if not search.round(number) and number + 1 >= FEWEST_ROUNDS:
-            break
+def explain(grid: Grid) -> Mosaic:
+    """By magnetic bodies or by dense ones, whichever do better in the first rounds."""
+    with progress.stage(0.0, 0.35):
+        search = _begun(grid)
+    with progress.stage(0.35, 1.0):
+        for number in progress.steps(range(TRIAL_ROUNDS, ROUNDS)):
+            if not search.round(number) and number + 1 >= FEWEST_ROUNDS:
+                break
     search.refit()
     return search.mosaic
+
+
+def _begun(grid: Grid) -> _Search:
+    searches = []
+    for gravity in progress.steps((False, True)):
+        searches.append(_Search(Views(grid, gravity)))
+        for number in range(TRIAL_ROUNDS):
+            searches[-1].round(number)
+        if not gravity and not searches[0].mosaic.is_upright():
+            return searches[0]
+    return min(searches, key=lambda search: search.mosaic.cost_in([each.views for each in searches]))
 
 
 class _Search:

@@ -1,6 +1,7 @@
 """A tile's slope at several heights: what the bodies are fitted to.
 
 The slope is local, and blind to the regional. Low views show shallow edges, and high ones what those edges enclose.
+Gravity's own slope is a magnetic field at the pole, so the slope of that is viewed, and the same bodies serve.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from ..field import Array
 from ..grid import Grid
 from ..spectral.transform import Transform
 from .body import Body, Solid, as_places
-from .direction import Direction
+from .direction import DOWN, Direction
 
 HEIGHTS, STRIDES = (1.0, 4.0, 10.0, 22.0), (2, 3, 5, 9)
 """In cells."""
@@ -54,9 +55,9 @@ class View:
 class Views:
     """Arrays are by point, for all views in a row."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: Grid, gravity: bool = False) -> None:
         """The grid's spacings are in cells."""
-        self.grid, self.views, start = grid, list[View](), 0
+        self.grid, self.gravity, self.views, start = grid, gravity, list[View](), 0
         rows, columns = (step * np.arange(n) for step, n in zip(grid.spacings, grid.values.shape))
         self.cells = (rows[:, None] + 1j * columns).astype(np.complex64)
         for height, stride in zip(HEIGHTS, STRIDES):
@@ -73,7 +74,7 @@ class Views:
         self._size = self.envelopes(self.left)
         self._floors = [FLOOR * np.quantile(view.of(self._size), 0.99) + 1e-15 for view in self.views]
         self._rim = self._sampled(ndimage.distance_transform_edt(np.pad(np.isfinite(grid.values), 1))[1:-1, 1:-1])
-        self.direction, self.weights = Direction(), np.zeros(start, np.float32)
+        self.direction, self.weights = DOWN if gravity else Direction(), np.zeros(start, np.float32)
         self.reweigh()
 
     def _sampled(self, values: Array) -> Array:
@@ -85,7 +86,8 @@ class Views:
     def _slopes(self, values: Array) -> Array:
         transform = Transform(self.grid.with_values(values), 2 * HEIGHTS[-1])
         k = transform.wavenumbers.radial
-        slopes = (transform.to_space(transform.coefficients * k * np.exp(-k * view.height)) for view in self.views)
+        steepened = transform.coefficients * k ** (1 + self.gravity)
+        slopes = (transform.to_space(steepened * np.exp(-k * view.height)) for view in self.views)
         kept = [slope[transform.inside][:: v.stride, :: v.stride].ravel() for slope, v in zip(slopes, self.views)]
         return np.concatenate(kept).astype(np.float32) * self.known
 
@@ -93,7 +95,7 @@ class Views:
         return np.concatenate([envelope(view.of(slope)).ravel() for view in self.views])
 
     def field_of(self, solid: Solid) -> Array:
-        return solid.field(as_places(self.cells.ravel())).reshape(self.cells.shape)
+        return solid.field(as_places(self.cells.ravel()), self.gravity).reshape(self.cells.shape)
 
     def slope_of(self, body: Body) -> Array:
         reached = np.flatnonzero((body.apart(self.places) < FAR * (body.depth + self.heights)) & self.known)
@@ -107,7 +109,7 @@ class Views:
 
     def reweigh(self, looseness: float = LOOSENESS) -> None:
         """The misfit to expect: that of the view as a whole, more at its rim, and more where the slopes are strong."""
-        self.left = self.left - self._background()
+        self.left = self.left - self._background(self.left)
         usual = [
             max(1.5 * float(np.median(np.abs(self.left[view.rows][self.known[view.rows]]))), floor)
             if self.known[view.rows].any()
@@ -118,18 +120,22 @@ class Views:
         variance = self._by_view(usual) ** 2 * (1 + nearness**2) + (looseness * self._size) ** 2
         self.weights = (self.known / np.sqrt(variance * self._by_view(list(REPEATS)))).astype(np.float32)
 
-    def _background(self) -> Array:
+    def _background(self, left: Array) -> Array:
         """The smooth part of what is left in each view, which comes from beyond the tile."""
-        found = np.zeros_like(self.left)
+        found = np.zeros_like(left)
         for view in self.views if self.weights.any() else []:
             x, y = ((axis - axis.mean()) / 100 for axis in self.places[1:, view.rows])
             design, weights = np.array([x**0, x, y, x * y, x * x, y * y]), self.weights[view.rows]
-            trust = weights / np.sqrt(TAILS + (self.left[view.rows] * weights) ** 2)
-            found[view.rows] = np.linalg.lstsq((design * trust).T, self.left[view.rows] * trust, rcond=1e-4)[0] @ design
+            trust = weights / np.sqrt(TAILS + (left[view.rows] * weights) ** 2)
+            found[view.rows] = np.linalg.lstsq((design * trust).T, left[view.rows] * trust, rcond=1e-4)[0] @ design
         return found * self.known
 
     def cost(self, left: Array) -> float:
         return float((TAILS + 1) * np.log1p((left * self.weights) ** 2 / TAILS).sum(dtype=float))
+
+    def cost_of_leaving(self, unexplained: Array) -> float:
+        left = self._slopes(unexplained)
+        return self.cost(left - self._background(left))
 
     def near(self, bodies: list[Body]) -> tuple[Array, Array]:
         """The points to fit these bodies to, and how many each stands for."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, ClassVar
 
-from ...algorithms import progress
 from .. import budgets, parameters
 from ..base import Algorithm
 from ..parameters import Parameter
@@ -12,8 +11,6 @@ from ..run import Results, Run
 
 if TYPE_CHECKING:
     from ...algorithms.formats.grid_file import GridFile
-    from ...algorithms.formats.raster import Georeference
-    from ...algorithms.grid import Grid
     from ...algorithms.spectral.kernels import Kernel
     from ...algorithms.spectral.recipes import Recipe
 
@@ -63,29 +60,4 @@ class GridFilter(GridAlgorithm):
         from ...algorithms.large.filtering import filter_file
 
         filter_file(file, output, self.recipe(run), budgets.read_budget(run))
-        return {}
-
-
-class WholeGridAlgorithm(GridAlgorithm):
-    """An algorithm that works only in memory."""
-
-    tiled = False
-    copies: ClassVar[float]
-    """Of the grid, that it holds at once."""
-
-    def compute(self, run: Run, grid: Grid, place: Georeference) -> Grid:
-        raise NotImplementedError
-
-    def convert(self, run: Run, file: GridFile, output: str, name: str) -> Results:
-        from ...algorithms.large.job import Source
-        from ...algorithms.large.output import output_for
-
-        source = Source.of(file)
-        budgets.read_budget(run).require(self.copies * source.bytes, source.shape)
-        with output_for(source, output) as target:
-            with progress.stage(0.0, 0.1):
-                grid = source.window()
-            with progress.stage(0.1, 0.88):
-                grid = self.compute(run, grid, source.place)
-            target.whole(grid.values)
         return {}

@@ -33,6 +33,14 @@ def test_the_slope_is_the_fields_growth_downward(rng):
         assert misfit((solid.field(LEVEL[0]) - higher.field(LEVEL[0])) / 1e-6, solid.slope(*LEVEL)) < 1e-5
 
 
+def test_gravity_is_that_of_the_masses_in_the_prism():
+    ring = np.array([-4 - 2j, 5 - 2j, 5 + 3j, -4 + 3j])
+    east, north, down = (np.arange(low + 0.125, high, 0.25) for low, high in ((-4, 5), (-2, 3), (2, 9)))
+    square = np.abs(PLACES[:, None, None] - (east + 1j * north[:, None]).reshape(-1, 1)) ** 2 + down**2
+    truth = (down / square**1.5).sum((1, 2)) * 0.25**3
+    assert misfit(Solid(ring, ring, (2, 9), np.eye(5)[0]).field(LEVEL[0], gravity=True), truth) < 1e-3
+
+
 def test_the_slopes_derivatives_match_differences(rng):
     for body in bodies(rng):
         edges = body.solid.edges(*LEVEL)

@@ -51,6 +51,13 @@ def test_one_click_takes_the_whole_body_and_nothing_else(name):
     assert np.quantile(selection.anomalies[0].distance(cells(source.trace)), 0.9) < 0.7
 
 
+def test_an_analysis_is_shared_by_equal_grids_alone(rng):
+    grid = Grid(rng.normal(size=(48, 48)), 10, 10)
+    grids = grid, grid.with_values(grid.values.copy()), grid.with_values(-grid.values), Grid(grid.values, 20, 20)
+    first, *others = (crowd.analyse(crowd.tiles_near(0, 0)[0]) for crowd in map(Crowd.of, grids))
+    assert [other is first for other in others] == [True, False, False]
+
+
 def test_a_line_takes_the_dyke_that_it_runs_along():
     _, named, _, crowd = knot()
     stroke = MapPick(cells(named["bent"].trace[150:300:20]) + 1, "line")
