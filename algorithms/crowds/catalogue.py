@@ -15,7 +15,6 @@ from .mosaic import Mosaic
 from .search import SURPRISE, explain
 from .seeds import guesses, seeds
 from .tiles import Tile
-from .views import Views
 
 FEWEST_CELLS = 64
 FAINTEST, WITHIN = 0.04, 0.2
