@@ -35,7 +35,7 @@ def automatic_depths(ground: Storey, tiling: Tiling) -> Iterator[Array]:
     ends = 0.02 + 0.98 * ends / ends[-1]
     with progress.stage(0.0, 0.02):
         white = white_noise(ground, tiling) if len(storeys) > 1 else None
-    held = np.empty(0, READING)
+    held: Array = np.empty(0, READING)
     for storey, start, stop in zip(storeys, ends, ends[1:]):
         tiles, scale = tiling.tiles(storey.shape, halo_of(storey)), storey.factor * _steps(ground)
         with progress.stage(start, stop):

@@ -110,7 +110,7 @@ class Euler:
         solution = np.einsum("nij,nj->ni", inverse, moments[:, :3, 3])
         left = np.abs(moments[:, 3, 3] - (solution * moments[:, :3, 3]).sum(1))
 
-        found = np.zeros(len(solution), READING)
+        found: Array = np.zeros(len(solution), READING)
         found["place"], found["depth"] = middles[usable] * steps + solution[:, :2], solution[:, 2]
         found["deviation"] = np.sqrt(left / (count - UNKNOWNS) * inverse[:, 2, 2])
         found["index"], found["along"], found["roundness"] = self.index, along, roundness >= LINEAR / 5

@@ -103,7 +103,8 @@ class Window:
         extent = np.einsum("ns,nsi->n", self.weight, self.offset**2)
         k = STRAY_WAVENUMBER / distance
         stray = _random_moments(1.0, STRAY_COHERENCE * k, k * k, extent)
-        noise = _random_moments(*(2**order * self.level.noise[order + step] for step in (0, 0.5, 1)), extent)
+        value, mixed, slope = (2**order * self.level.noise[order + step] for step in (0, 0.5, 1))
+        noise = _random_moments(value, mixed, slope, extent)
         moments = self._moments(order)
         scale = moments[:, 2, 2, None, None] + 1e-300
         noise = noise / scale

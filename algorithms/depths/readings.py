@@ -90,7 +90,7 @@ def _follow(level: Level, size: Array, places: Array, distances: Array, width: f
             start, places = start[sound], found.place[sound]
             distances = (found.distance**2 * distances)[sound] ** (1 / 3)
 
-    result = np.zeros(len(places), READING)
+    result: Array = np.zeros(len(places), READING)
     result["place"], result["depth"], result["height"] = found.place, found.distance - level.height, level.height
     for name in ("along", "index", "roundness", "misfit", "noise"):
         result[name] = getattr(found, name)

@@ -32,7 +32,7 @@ class GridDepths(Algorithm):
 
         Depths are below the sensor. In magnetics an index of 0 is a contact, 1 a thin dyke, 2 a pipe and 3 a compact
         body; in gravity each is one less. The deviation covers noise, neighbours and a shape that is not ideal. A
-        body about as wide as it is deep is placed well below its top.
+        body about as wide as it is deep is placed below its top, by more than its deviation.
 
         Classic Euler deconvolution gives a point for each window that passes, for the index that you give. Its
         deviation is that of the least squares alone, and is too small.
