@@ -1,0 +1,122 @@
+"""Tell stripes from geology.
+
+Both stripes and dykes make a ridge in the spectrum. Along a dyke's ridge the power falls exponentially with its depth.
+Along that of stripes it is level up to a wavelength of two line spacings, and then drops.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import nnls
+
+from ..field import Array
+from ..grid import Grid
+from .cuts import Cuts
+from .model import Stripes, gridding_power
+from .ridge import Periodogram, Ridge
+
+SMALLEST_SIDE = 32
+LEAST_SCORE, LEAST_EVIDENCE, LEAST_SHARE = 5.0, 6.0, 0.6
+MOST_FREEDOM = 12
+"""No model fits a band better than its mean of this many values would."""
+
+
+@dataclass(frozen=True)
+class _Fit:
+    spacing: float
+    deviance: float
+    power: Array
+    """The stripes' part of each band."""
+    level: float
+    cubic: bool
+
+
+def find_stripes(samples: list[Grid], azimuth: float | None = None, spacing: float | None = None) -> Stripes | None:
+    """From a few windows of one grid. What is given of the lines is not searched for, and less evidence will do."""
+    samples = [sample for sample in samples if _usable(sample)]
+    if not samples:
+        return None
+    doubt = (1.0, 0.5, 0.0)[(azimuth is not None) + (spacing is not None)]
+    for ridge in Periodogram(samples).ridges(2, azimuth):
+        if ridge.score >= LEAST_SCORE * doubt and (stripes := _stripes_of(samples, ridge, spacing, doubt)):
+            return stripes
+    return None
+
+
+def _usable(sample: Grid) -> bool:
+    known = np.count_nonzero(np.isfinite(sample.values))
+    return min(sample.values.shape) >= SMALLEST_SIDE and known >= SMALLEST_SIDE**2
+
+
+def _stripes_of(samples: list[Grid], ridge: Ridge, spacing: float | None, doubt: float) -> Stripes | None:
+    wavenumber = np.pi / spacing if spacing else ridge.wavenumber
+    cuts = Cuts(samples, ridge.azimuth, wavenumber)
+    if cuts.centres.size < 5 or not cuts.flank.all():
+        return None
+    fitter = _Fitter(cuts, wavenumber)
+    trials = [spacing] if spacing else np.pi / wavenumber * np.geomspace(0.55, 2.2, 21)
+    fit = fitter.best(trials)
+    evidence = fitter.geology_alone() - fit.deviance
+    corner = np.abs(cuts.centres - np.pi / fit.spacing).argmin()
+    share = fit.power[corner] / (fit.power[corner] + cuts.flank[corner])
+    if evidence < max(LEAST_EVIDENCE * doubt, 2) or share < LEAST_SHARE * max(doubt, 0.5):
+        return None
+    if not spacing:
+        fit = fitter.best([cuts.beat(fit.spacing)])
+    return _described(cuts, fit, ridge.azimuth, samples[0]) if fit.level else None
+
+
+class _Fitter:
+    """Explains a ridge by its flanks, by long bodies at any depths, and by stripes."""
+
+    def __init__(self, cuts: Cuts, wavenumber: float) -> None:
+        self._cuts = cuts
+        depths = np.r_[0, np.geomspace(0.2, 25, 14)] / wavenumber
+        self._bodies = cuts.averages @ np.exp(-2 * np.outer(cuts.wavenumbers, depths))
+        self._weights = 1 / (1 / cuts.freedom + 1 / MOST_FREEDOM) * (cuts.centres > 0.2 * wavenumber)
+
+    def _solve(self, shapes: Array) -> tuple[float, Array]:
+        """The deviance and the strengths, by reweighted least squares on the likelihood of mean powers."""
+        ridge, flank = self._cuts.ridge, np.minimum(self._cuts.flank, self._cuts.ridge)
+        model = ridge
+        for _ in range(4):
+            scale = np.sqrt(self._weights) / model
+            design = shapes * scale[:, None]
+            norms = np.maximum(np.linalg.norm(design, axis=0), 1e-150)
+            strengths = nnls(design / norms, (ridge - flank) * scale, maxiter=1000)[0] / norms
+            fitted = flank + shapes @ strengths
+            model = np.sqrt(model * fitted)
+        ratio = ridge / fitted
+        return float(2 * self._weights @ (ratio - 1 - np.log(ratio))), strengths
+
+    def geology_alone(self) -> float:
+        return self._solve(self._bodies)[0]
+
+    def _with_stripes(self, spacing: float, cubic: bool) -> _Fit:
+        shape = self._cuts.averages @ gridding_power(self._cuts.wavenumbers * spacing, cubic)
+        deviance, strengths = self._solve(np.c_[shape, self._bodies])
+        return _Fit(float(spacing), deviance, strengths[0] * shape, float(strengths[0]), cubic)
+
+    def best(self, spacings: Array | list[float]) -> _Fit:
+        fits = (self._with_stripes(spacing, cubic) for spacing in spacings for cubic in (True, False))
+        return min(fits, key=lambda fit: fit.deviance)
+
+
+def _described(cuts: Cuts, fit: _Fit, azimuth: float, geometry: Grid) -> Stripes:
+    """Where stripes prevail their spectrum is as measured: heading errors and gridding both bend it."""
+    drift, phases = cuts.drift(fit.spacing), cuts.centres * fit.spacing
+    model = fit.level * gridding_power(phases, fit.cubic)
+    measured = np.clip(cuts.ridge - cuts.flank, model, np.where(phases < 1.3 * np.pi, np.inf, fit.level / 30))
+    densities = np.where(phases > 0.75 * np.pi, measured, model) / cuts.kept(drift)
+    return Stripes(
+        azimuth=float(azimuth),
+        spacing=fit.spacing,
+        deviation=float(np.sqrt(fit.level / cuts.kept(drift) / fit.spacing)),
+        drift=drift,
+        wavenumbers=tuple(cuts.centres.tolist()),
+        densities=tuple(densities.tolist()),
+        background=tuple((cuts.flank * cuts.segment_length).tolist()),
+        cell_area=geometry.dx * geometry.dy,
+    )

@@ -1,0 +1,117 @@
+"""A grid sheared until its flight lines run down the columns, and split into bands across them."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import uniform_filter1d
+
+from ..field import Array
+from ..grid import Grid
+from ..spectral.fill import fill_gaps
+from ..spectral.pad import GRID_DEPTH, row_spectra, side_pads
+from ..spectral.trend import fit_trend, sample_strides
+
+BAND_GROWTH = 0.2
+ROOM = 64
+"""Cells of prediction beyond each side."""
+
+
+def band_centres(narrowest: float, highest: float) -> Array:
+    """Wavenumbers from zero to past `highest`: evenly spaced at first, and then in proportion."""
+    centres = [0.0]
+    while centres[-1] < highest:
+        centres.append(centres[-1] + max(narrowest, BAND_GROWTH * centres[-1]))
+    return np.array(centres)
+
+
+class LineFrame:
+    """Stations lie about `step` metres apart along the lines. Each holds the spectrum of a cut across them.
+
+    The shear is a phase shift of each row's transform, so nothing is interpolated across the lines.
+    """
+
+    def __init__(self, grid: Grid, azimuth: float, step: float) -> None:
+        heading = grid.headings @ (np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth)))
+        cells_per_metre = heading / grid.spacings
+        self._turned = bool(abs(cells_per_metre[1]) > abs(cells_per_metre[0]))
+        order = slice(None, None, -1 if self._turned else 1)
+        self._spacings, (down, aside) = grid.spacings[order], cells_per_metre[order]
+        self.known = np.isfinite(self.oriented(grid.values))
+        rows, columns = self.known.shape
+        self._shifts = aside / down * np.arange(rows)
+        self.length = fft.next_fast_len(columns + 2 * ROOM + int(abs(self._shifts[-1])), real=True)
+        self.cell = self._spacings[1] * abs(float(heading[order][0]))
+        """Metres across the lines from one column to the next."""
+        self.wavenumbers = 2 * np.pi * fft.rfftfreq(self.length, self.cell)
+        turns = (np.outer(self._shifts, fft.rfftfreq(self.length)) % 1 * 2 * np.pi).astype(np.float32)
+        self._shear = np.cos(turns) + 1j * np.sin(turns)
+        self.along = np.arange(rows) / abs(down)
+        """Metres along the lines, of each row."""
+        count = int(np.clip(round(self.along[-1] / step), 2, rows - 1))
+        self.step = float(self.along[-1] / count)
+        self.stations = self.step * (np.arange(count) + 0.5)
+        nearness = np.cos(np.pi / 2 * np.clip((self.along - self.stations[:, None]) / (1.25 * self.step), -1, 1)) ** 2
+        self._gather = (nearness / nearness.sum(1, keepdims=True)).astype(np.float32)
+        self._cover = self._gather @ self._sheared_mask()
+
+    def oriented(self, values: Array) -> Array:
+        """From the grid's rows and columns to the frame's, or back."""
+        return values.T if self._turned else values
+
+    def _sheared_mask(self) -> Array:
+        rows, columns = self.known.shape
+        mask = np.zeros((rows, self.length), np.float32)
+        places = (np.arange(columns) - np.rint(self._shifts).astype(int)[:, None]) % self.length
+        np.put_along_axis(mask, places, self.known, 1)
+        return mask
+
+    def spectra(self, values: Array) -> Array:
+        """By station and wavenumber, of values shaped like the grid's."""
+        values = self.oriented(values)
+        strides = sample_strides(values.shape) if self.known.all() else (1, 1)
+        trend = fit_trend(values[:: strides[0], :: strides[1]], strides)
+        values = np.ascontiguousarray(trend.removed_from(values, (0, 0)), np.float32)
+        if not self.known.all():
+            fill_gaps(values, ~self.known, self._spacings)
+        after, before = side_pads(values[:, :GRID_DEPTH], values[:, -GRID_DEPTH:], ROOM)
+        waves = (row_spectra(values, after, before, self.length) * self._shear).astype(np.complex64, copy=False)
+        return (self._gather @ waves.view(np.float32)).view(np.complex64)
+
+    def field(self, spectra: Array) -> Array:
+        """Values shaped like the grid's, from spectra by row."""
+        return self.oriented(fft.irfft(spectra * self._shear.conj(), self.length)[:, : self.known.shape[1]])
+
+    def bands(self, centres: Array) -> list[Band]:
+        """One for each centre but the first and the last, as far as the cells resolve them."""
+        triples = zip(centres, centres[1:], centres[2:])
+        return [Band(self, *triple) for triple in triples if triple[1] < self.wavenumbers[-1]]
+
+    def cover(self, count: int, width: float) -> Array:
+        """The share of data within `width` metres across, by station and at `count` even places."""
+        smooth = uniform_filter1d(self._cover, max(round(width / self.cell), 1), mode="wrap")
+        return np.clip(smooth[:, np.arange(count) * self.length // count], 0, 1)
+
+
+class Band:
+    """Complex amplitudes by station and by place across the lines. The squared windows of all bands add up to one.
+
+    Amplitudes are scaled so that their mean square is the spectral density across the lines: variance × metres.
+    """
+
+    def __init__(self, frame: LineFrame, lower: float, centre: float, upper: float) -> None:
+        self.centre, self.width = centre, (upper - lower) / 2
+        first, stop = np.searchsorted(frame.wavenumbers, [lower, upper])
+        self.bins = slice(first, max(stop, first + 1))
+        self.wavenumbers = frame.wavenumbers[self.bins]
+        rise = np.interp(self.wavenumbers, [lower, centre, upper], [0, 1, 0])
+        self.window = np.sin(np.pi / 2 * rise).astype(np.float32)
+        self._count = fft.next_fast_len(max(int(1.5 * self.window.size), 4))
+        self._scale = float(self._count * np.sqrt(frame.cell / frame.length / max(self.window @ self.window, 1e-6)))
+        self.cover = frame.cover(self._count, np.pi / self.width)
+
+    def amplitudes(self, spectra: Array) -> Array:
+        return fft.ifft(spectra[:, self.bins] * self.window, self._count) * self._scale
+
+    def add_to(self, spectra: Array, amplitudes: Array) -> None:
+        spectra[:, self.bins] += fft.fft(amplitudes)[:, : self.window.size] * (self.window / self._scale)
