@@ -16,7 +16,7 @@ from .fitting import fitted
 from .mosaic import DROPPING_HOPE, FEWEST_PIECES, Mosaic, finer
 from .plans import Form
 from .relations import STRAIGHT, alike, gap, meeting
-from .seeds import Seed, enclosing, guesses, parts, seeds
+from .seeds import Seed, enclosing, guesses, overlapping, parts, seeds
 from .views import Views
 
 ROUNDS, FEWEST_ROUNDS, TRIAL_ROUNDS = 7, 5, 3
@@ -79,6 +79,8 @@ class _Search:
             changed += self._reshape(number >= FIRST_BULGES) + self._join() + self._drop() + self._split()
         if number > 1:
             changed += self._rebuild()
+        if number > 2:
+            changed += self._part_broad_bodies()
         if number in (2, 4):
             self._tried.clear()
         if number == 4:
@@ -181,6 +183,23 @@ class _Search:
             else:
                 mosaic.slopes, self.views.left = slopes, left
         return rebuilt
+
+    def _part_broad_bodies(self) -> int:
+        """Read a broad body that fits badly, with those that mend it, as two that overlap."""
+        mosaic, parted = self.mosaic, 0
+        for body in filter(_is_broad, self._bodies()):
+            old = [other for other in mosaic.slopes if other is body or _may_mend(other, body)]
+            suspect = len(old) > 1 or mosaic.misfit(mosaic.slopes[body]) > self._poor_misfit
+            if not suspect or not self._is_new("part", old):
+                continue
+            old.sort(key=lambda each: -each.extent[2])
+            target = mosaic.target(old)
+            cost = partial(mosaic.cost, target)
+            pairs = [fitted(self.views, target, pair, 4) for pair in overlapping(old, old[0].depth)]
+            for kept in (3, 1):
+                pairs = [fitted(self.views, target, pair, 8) for pair in sorted(pairs, key=cost)[:kept]]
+            parted += mosaic.change(old, pairs[0])
+        return parted
 
 
 def _is_broad(body: Body) -> bool:

@@ -105,6 +105,20 @@ def enclosing(views: Views, bodies: list[Body], depth: float) -> list[Body]:
     return [*found, Body.box(*least_box(np.concatenate([body.ring for body in bodies])), depth)]
 
 
+def overlapping(bodies: list[Body], depth: float) -> list[list[Body]]:
+    """Pairs of boxes that overlap where some bodies are, the stoutest of which comes first."""
+    centre, length, width, strike = least_box(np.concatenate([body.ring for body in bodies]))
+    side, found = 0.7 * np.sqrt(length * width), []
+    for turn in np.pi / 4 * np.arange(4):
+        apart = 0.4 * np.exp(1j * strike) * complex(length * np.cos(turn), width * np.sin(turn))
+        for own_turn in (turn, turn + np.pi / 5):
+            found.append([Body.box(centre + way * apart, side, side, strike + own_turn, depth) for way in (-1, 1)])
+    if len(bodies) > 1:
+        rest = least_box(np.concatenate([body.ring for body in bodies[1:]]))
+        found.append([Body.box(*bodies[0].extent, depth), Body.box(*rest, depth)])
+    return found
+
+
 def _reaches(views: Views, seed: Seed, ways: Array) -> Array:
     """How far the gradient holds up in each direction."""
     stride, (down, across) = seed.view.stride, views.grid.spacings
