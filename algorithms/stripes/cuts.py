@@ -76,9 +76,10 @@ class Cuts:
         fits = shapes @ (weights * products) / np.sqrt(np.maximum(shapes**2 @ (weights * pairs), 1e-30))
         return float(spacing * DRIFTS[fits.argmax()])
 
-    def beat(self, spacing: float) -> float:
-        """The spacing near this one at which the stripes' strength repeats: it peaks on the lines."""
-        trials, score = spacing * np.linspace(0.85, 1.18, 331), np.zeros(331)
+    def beat(self, spacing: float) -> tuple[float, float]:
+        """Stripes are strongest on the lines. The period near `spacing` of that, and its power over other periods'."""
+        ratios = np.geomspace(0.72, 1.4, 700)
+        trials, score = spacing * ratios, np.zeros(ratios.size)
         for frame, spectra in zip(self._frames, self._spectra):
             offset = frame.wavenumbers * spacing / np.pi - 1
             window = np.cos(np.pi / 2 * np.clip(offset / 0.55, -1, 1)) ** 2 * np.exp(2 * np.clip(offset, -1, 1))
@@ -86,9 +87,17 @@ class Cuts:
             power, covered = np.abs(waves) ** 2, frame.cover(frame.length, spacing) > COVERED
             if covered.any():
                 squares = covered * waves**2 / (power + np.median(power[covered]) + 1e-30)
-                beats = np.square(np.abs(fft.fft(squares, 8 * frame.length))).sum(0)
+                beats = np.square(np.abs(fft.fft(_in_runs(squares), 8 * frame.length))).sum(0)
                 score += np.interp(frame.cell / trials, np.arange(beats.size) / beats.size, beats)
-        return float(trials[score.argmax()]) if score.max() > 5 * np.median(score) else spacing
+        best = int(np.argmax(score * (np.abs(np.log(ratios)) < 0.17)))
+        others = np.abs(np.log(trials / trials[best])) > 0.03
+        return float(trials[best]), float(score[best] / (score[others].mean() or 1))
+
+
+def _in_runs(by_station: Array) -> Array:
+    """Sums over runs of stations that are short enough for an error in the azimuth not to matter."""
+    runs = -(-len(by_station) // (4 * STATIONS))
+    return np.array([run.sum(0) for run in np.array_split(by_station, runs)])
 
 
 def _segment_powers(amplitudes: Array) -> Array:

@@ -1,7 +1,8 @@
 """Tell stripes from geology.
 
 Both stripes and dykes make a ridge in the spectrum. Along a dyke's ridge the power falls exponentially with its depth.
-Along that of stripes it is level up to a wavelength of two line spacings, and then drops.
+Along that of stripes it is level up to a wavelength of two line spacings, and then drops. And stripes, unlike
+dykes, are strongest on evenly spaced lines: their strength has a beat.
 """
 
 from __future__ import annotations
@@ -18,7 +19,10 @@ from .model import Stripes, gridding_power
 from .ridge import Periodogram, Ridge
 
 SMALLEST_SIDE = 32
-LEAST_SCORE, LEAST_EVIDENCE, LEAST_SHARE = 5.0, 6.0, 0.6
+LEAST_SCORE = 5.5
+LEAST_SHAPE, LEAST_EVIDENCE = 1.5, 22.0
+"""Twice the log-likelihood that stripes add to the ridge's fit: alone, and with the beat's part."""
+CLEAR_BEAT, BEAT_WEIGHT = 8.0, 0.5
 MOST_FREEDOM = 12
 """No model fits a band better than its mean of this many values would."""
 
@@ -35,37 +39,40 @@ class _Fit:
 
 def find_stripes(samples: list[Grid], azimuth: float | None = None, spacing: float | None = None) -> Stripes | None:
     """From a few windows of one grid. What is given of the lines is not searched for, and less evidence will do."""
-    samples = [sample for sample in samples if _usable(sample)]
+    samples = usable(samples)
     if not samples:
         return None
-    doubt = (1.0, 0.5, 0.0)[(azimuth is not None) + (spacing is not None)]
+    doubt = (1.0, 0.6, 0.3)[(azimuth is not None) + (spacing is not None)]
     for ridge in Periodogram(samples).ridges(2, azimuth):
         if ridge.score >= LEAST_SCORE * doubt and (stripes := _stripes_of(samples, ridge, spacing, doubt)):
             return stripes
     return None
 
 
-def _usable(sample: Grid) -> bool:
-    known = np.count_nonzero(np.isfinite(sample.values))
-    return min(sample.values.shape) >= SMALLEST_SIDE and known >= SMALLEST_SIDE**2
+def usable(samples: list[Grid]) -> list[Grid]:
+    """Those with enough data to show lines."""
+    large = (sample for sample in samples if min(sample.values.shape) >= SMALLEST_SIDE)
+    return [sample for sample in large if np.count_nonzero(np.isfinite(sample.values)) >= SMALLEST_SIDE**2]
 
 
 def _stripes_of(samples: list[Grid], ridge: Ridge, spacing: float | None, doubt: float) -> Stripes | None:
     wavenumber = np.pi / spacing if spacing else ridge.wavenumber
     cuts = Cuts(samples, ridge.azimuth, wavenumber)
-    if cuts.centres.size < 5 or not cuts.flank.all():
+    if cuts.centres.size < 5 or not (cuts.flank.all() and cuts.ridge.all()):
         return None
     fitter = _Fitter(cuts, wavenumber)
-    trials = [spacing] if spacing else np.pi / wavenumber * np.geomspace(0.55, 2.2, 21)
-    fit = fitter.best(trials)
-    evidence = fitter.geology_alone() - fit.deviance
-    corner = np.abs(cuts.centres - np.pi / fit.spacing).argmin()
-    share = fit.power[corner] / (fit.power[corner] + cuts.flank[corner])
-    if evidence < max(LEAST_EVIDENCE * doubt, 2) or share < LEAST_SHARE * max(doubt, 0.5):
+    fit = fitter.best([spacing] if spacing else np.pi / wavenumber * np.geomspace(0.55, 2.2, 15))
+    geology_alone = fitter.geology_alone()
+    if geology_alone - fit.deviance < LEAST_SHAPE * doubt:
         return None
-    if not spacing:
-        fit = fitter.best([cuts.beat(fit.spacing)])
-    return _described(cuts, fit, ridge.azimuth, samples[0]) if fit.level else None
+    period, beat = cuts.beat(fit.spacing)
+    if beat > CLEAR_BEAT and not spacing:
+        fit = fitter.best([period])
+    evidence = geology_alone - fit.deviance + BEAT_WEIGHT * beat * (abs(period / fit.spacing - 1) < 0.1)
+    corner = np.abs(cuts.centres - np.pi / fit.spacing).argmin()
+    if evidence < LEAST_EVIDENCE * doubt or fit.power[corner] <= doubt * cuts.flank[corner]:
+        return None
+    return _described(cuts, fit, ridge.azimuth, samples[0])
 
 
 class _Fitter:

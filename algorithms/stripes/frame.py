@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import map_coordinates, uniform_filter1d
 
 from ..field import Array
 from ..grid import Grid
@@ -82,6 +82,12 @@ class LineFrame:
         """Values shaped like the grid's, from spectra by row."""
         return self.oriented(fft.irfft(spectra * self._shear.conj(), self.length)[:, : self.known.shape[1]])
 
+    def spread(self, values: Array) -> Array:
+        """Values shaped like the grid's, from smooth ones by station and at even places across."""
+        places = (np.arange(self.known.shape[1]) - self._shifts[:, None]) % self.length * values.shape[1] / self.length
+        stations = np.broadcast_to(self.along[:, None] / self.step - 0.5, places.shape)
+        return self.oriented(map_coordinates(np.c_[values, values[:, 0]], [stations, places], order=1, mode="nearest"))
+
     def bands(self, centres: Array) -> list[Band]:
         """One for each centre but the first and the last, as far as the cells resolve them."""
         triples = zip(centres, centres[1:], centres[2:])
@@ -89,7 +95,7 @@ class LineFrame:
 
     def cover(self, count: int, width: float) -> Array:
         """The share of data within `width` metres across, by station and at `count` even places."""
-        smooth = uniform_filter1d(self._cover, max(round(width / self.cell), 1), mode="wrap")
+        smooth = uniform_filter1d(self._cover, int(np.clip(round(width / self.cell), 1, self.length)), mode="wrap")
         return np.clip(smooth[:, np.arange(count) * self.length // count], 0, 1)
 
 

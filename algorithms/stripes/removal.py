@@ -7,7 +7,7 @@ variance changes from place to place. The drift and the variance are fitted in t
 from __future__ import annotations
 
 import numpy as np
-from scipy.ndimage import correlate1d, gaussian_filter1d
+from scipy.ndimage import correlate1d, gaussian_filter, gaussian_filter1d
 
 from .. import progress
 from ..field import SMALLEST_SIDE, Array
@@ -24,6 +24,8 @@ PASSES, ROUNDS = 2, 3
 LEAST_REDUNDANCY = 1.7
 QUIETEST, STRONGEST = 1e-3, 6.0
 """As multiples of the stripes' power: the least that geology is credited with, and the most that a stripe is."""
+PRESENCE_LINES, FAINTEST = 5, 0.1
+"""Stripes fade out where their power, over this many lines each way, is under this share of the usual."""
 
 
 def stripe_field(grid: Grid, stripes: Stripes) -> Array:
@@ -43,7 +45,21 @@ def stripe_field(grid: Grid, stripes: Stripes) -> Array:
             progress.check_cancelled()
             fit.band.add_to(found, fit.improved(spectra))
         field[:] = frame.field(drifts.at_rows @ found)
-    return field
+    presence = _presence(frame, spectra, stripes)
+    return field if presence.min() == 1 else field * frame.spread(presence).astype(field.dtype)
+
+
+def _presence(frame: LineFrame, spectra: Array, stripes: Stripes) -> Array:
+    """From zero to one. Where a part of the grid lacks the stripes' short waves, it lacks their long ones too."""
+    band = Band(frame, *(np.pi / stripes.spacing * np.array([0.6, 1.0, 1.4])))
+    if not band.window.any():
+        return np.ones((1, 1))
+    expected = np.average(stripes.density(band.wavenumbers), weights=band.window**2)
+    power = np.minimum(np.abs(band.amplitudes(spectra).astype(complex)) ** 2 / expected, 2)
+    places_per_line = stripes.spacing * power.shape[1] / (frame.length * frame.cell)
+    reach = PRESENCE_LINES * stripes.spacing / frame.step, PRESENCE_LINES * places_per_line
+    total, weight = (gaussian_filter(band.cover * each, reach, mode=("constant", "wrap")) for each in (power, 1))
+    return np.clip((total + 1e-3) / (weight + 1e-3) / FAINTEST - 0.25, 0, 1)
 
 
 class _Drifts:
