@@ -6,10 +6,12 @@ import ctypes
 import hashlib
 import os
 import platform
+import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +19,7 @@ from .. import progress
 from ..errors import InputError
 from .workers import POLL_SECONDS, Item, Workers, alone
 
-CONNECT_SECONDS, WORKER_SECONDS = 10, 60
+CONNECT_SECONDS, SLACK_SECONDS, WORKER_SECONDS = 10, 2, 60
 
 
 def fingerprint() -> str:
@@ -35,21 +37,43 @@ def reuse_memory(wanted: bool) -> None:
         library.malloc_trim(0)
 
 
+def _connected(address: str) -> Any:
+    """In a thread that can be given up, since some versions of Dask wait for ever on a port that stays silent."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("A scheduler needs the Python package distributed. Install it, or give none.") from None
+    attempt: Future[Any] = Future()
+
+    def connect() -> None:
+        try:
+            attempt.set_result(Client(address, timeout=CONNECT_SECONDS, set_as_default=False))
+        except Exception as error:
+            attempt.set_exception(error)
+
+    threading.Thread(target=connect, daemon=True).start()
+    deadline = time.monotonic() + CONNECT_SECONDS + SLACK_SECONDS
+    try:
+        while not wait([attempt], POLL_SECONDS).done:
+            progress.check_cancelled()
+            if time.monotonic() > deadline:
+                raise OSError("it stays silent")
+        return attempt.result()
+    except BaseException as error:
+        attempt.add_done_callback(lambda late: late.exception() or late.result().close())
+        if not isinstance(error, (OSError, ValueError, TypeError)):
+            raise
+        raise InputError(
+            f"No Dask scheduler answers at '{address}' ({error}). Give its address as tcp://host:port."
+        ) from error
+
+
 class Cluster(Workers):
     remote = True
 
     def __init__(self, address: str, paths: Sequence[str]) -> None:
         """Every worker must see `paths`."""
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError("A scheduler needs the Python package distributed. Install it, or give none.") from None
-        try:
-            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError) as error:
-            raise InputError(
-                f"No Dask scheduler answers at '{address}' ({error}). Give its address as tcp://host:port."
-            ) from error
+        self._client = _connected(address)
         try:
             counts = self._await_workers()
             self._check(paths)
