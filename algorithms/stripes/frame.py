@@ -11,6 +11,7 @@ from ..grid import Grid
 from ..spectral.fill import fill_gaps
 from ..spectral.pad import GRID_DEPTH, row_spectra, side_pads
 from ..spectral.trend import fit_trend, sample_strides
+from .shear import Course
 
 BAND_GROWTH = 0.2
 ROOM = 64
@@ -32,21 +33,18 @@ class LineFrame:
     """
 
     def __init__(self, grid: Grid, azimuth: float, step: float) -> None:
-        heading = grid.headings @ (np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth)))
-        cells_per_metre = heading / grid.spacings
-        self._turned = bool(abs(cells_per_metre[1]) > abs(cells_per_metre[0]))
-        order = slice(None, None, -1 if self._turned else 1)
-        self._spacings, (down, aside) = grid.spacings[order], cells_per_metre[order]
+        course = Course.of(grid, azimuth)
+        self.oriented, self._spacings = course.oriented, grid.spacings[:: -1 if course.axis else 1]
         self.known = np.isfinite(self.oriented(grid.values))
         rows, columns = self.known.shape
-        self._shifts = aside / down * np.arange(rows)
+        self._shifts = course.slope * np.arange(rows)
         self.length = fft.next_fast_len(columns + 2 * ROOM + int(abs(self._shifts[-1])), real=True)
-        self.cell = self._spacings[1] * abs(float(heading[order][0]))
+        self.cell = course.column_step
         """Metres across the lines from one column to the next."""
         self.wavenumbers = 2 * np.pi * fft.rfftfreq(self.length, self.cell)
         turns = (np.outer(self._shifts, fft.rfftfreq(self.length)) % 1 * 2 * np.pi).astype(np.float32)
         self._shear = np.cos(turns) + 1j * np.sin(turns)
-        self.along = np.arange(rows) / abs(down)
+        self.along = np.arange(rows) * course.row_step
         """Metres along the lines, of each row."""
         count = int(np.clip(round(self.along[-1] / step), 2, rows - 1))
         self.step = float(self.along[-1] / count)
@@ -54,10 +52,6 @@ class LineFrame:
         nearness = np.cos(np.pi / 2 * np.clip((self.along - self.stations[:, None]) / (1.25 * self.step), -1, 1)) ** 2
         self._gather = (nearness / nearness.sum(1, keepdims=True)).astype(np.float32)
         self._cover = self._gather @ self._sheared_mask()
-
-    def oriented(self, values: Array) -> Array:
-        """From the grid's rows and columns to the frame's, or back."""
-        return values.T if self._turned else values
 
     def _sheared_mask(self) -> Array:
         rows, columns = self.known.shape

@@ -1,0 +1,151 @@
+"""Microlevelling of a grid in memory, or from file to file. Both work in the same windows, if the budget allows."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from .. import progress, threads
+from ..field import Array
+from ..formats.grid_file import GridFile
+from ..grid import Grid
+from ..stripes.plan import Plan, Settings, choose_plan, nothing
+from ..stripes.samples import MASK_STEP, sample_sets
+from .budget import Budget
+from .filtering import read_if_it_fits
+from .job import ROW_STEP, Job, Source, open_job
+from .output import Output, output_for
+from .overview import every
+from .windows import Windows
+
+STEP, FADE = 512, 24
+SMALLEST_STEP, SMALLEST_HALO = 2 * ROW_STEP, 32
+WINDOW_BYTES = 70
+"""For each cell of a padded window."""
+SEARCH_BYTES = 36 * 2**20
+ROW_COPIES, WHOLE_COPIES = 4, 4
+
+
+@dataclass(frozen=True)
+class Microlevelled:
+    field: Grid
+    removed: Grid
+    plan: Plan
+    """Holds the lines' `azimuth` and `spacing`."""
+
+
+def microlevel(grid: Grid, settings: Settings | None = None) -> Microlevelled:
+    """A grid without the stripes of its flight lines, and those stripes."""
+    settings, values = settings or Settings(), grid.values
+    settings.require_fit(grid, values.shape)
+    with progress.stage(0.0, 0.1):
+        known = np.isfinite(values[::MASK_STEP, ::MASK_STEP])
+        plan = choose_plan(sample_sets(values.__getitem__, grid, values.shape, known), settings)
+    removed, windows = nothing(grid), Windows(STEP, FADE, plan.halo(grid))
+    if windows.halo:
+        with progress.stage(0.1, 1.0):
+            row = _row(windows, values.__getitem__, grid, values.shape, plan)
+            for rows, strip in windows.joined(threads.each(row, windows.cores(len(values))), len(values)):
+                removed[rows] = strip
+    return Microlevelled(grid.with_values(values - removed), grid.with_values(removed), plan)
+
+
+def _row(
+    windows: Windows, read: Callable[[slice], Array], geometry: Grid, shape: tuple[int, ...], plan: Plan
+) -> Callable[[slice], Array]:
+    return partial(
+        windows.row, [read], geometry, shape, lambda grids: plan.removed(grids[0]), lambda grids: nothing(grids[0])
+    )
+
+
+def microlevel_file(
+    file: GridFile | str | Path,
+    path: str | Path,
+    settings: Settings | None = None,
+    budget: Budget | None = None,
+    removed_path: str | Path | None = None,
+) -> Plan:
+    """As `microlevel`. What is removed is written too, if it has a path."""
+    source, budget, settings = Source.of(file), budget or Budget(), settings or Settings()
+    settings.require_fit(source.geometry, source.shape)
+    with ExitStack() as stack:
+        outputs = [stack.enter_context(output_for(source, each)) for each in (path, removed_path) if each]
+        if grid := read_if_it_fits(source, budget, _whole_need(source)):
+            with progress.stage(0.12, 0.88):
+                result = microlevel(grid, settings)
+            for output, each in zip(outputs, (result.field, result.removed)):
+                output.whole(each.values)
+            return result.plan
+        costs = WINDOW_BYTES, ROW_COPIES * source.shape[1] * source.dtype.itemsize
+        task = max(Windows(SMALLEST_STEP, FADE, SMALLEST_HALO).need(*costs), SEARCH_BYTES / 2)
+        folder, size = outputs[0].need
+        with open_job([source], budget, task, source.bytes * (len(outputs) - 1), (folder, size * len(outputs))) as job:
+            with progress.stage(0.0, 0.1):
+                plan = _plan_of(job, source, settings)
+            with progress.stage(0.1, 1.0):
+                _write(job, source, _removed_strips(job, source, plan, costs), outputs)
+            return plan
+
+
+def _whole_need(source: Source) -> float:
+    side = STEP + 2 * (FADE + 128)
+    window = np.prod([min(length, side) + min(length, 256) for length in source.shape]) * WINDOW_BYTES
+    at_once = min(threads.count(), len(Windows(STEP, FADE, 0).cores(source.shape[0])))
+    search = SEARCH_BYTES * min(source.shape[0] * source.shape[1] / STEP**2, 1)
+    return float(WHOLE_COPIES * source.bytes + max(at_once * window, search))
+
+
+def _strips(job: Job, source: Source) -> list[slice]:
+    return job.strips(source.shape[0], source.shape[1] * source.dtype.itemsize)
+
+
+def _known(source: Source, rows: slice) -> Array:
+    return np.isfinite(every(source.rows(rows), rows.start, (MASK_STEP, MASK_STEP)))
+
+
+def _plan_of(job: Job, source: Source, settings: Settings) -> Plan:
+    known = np.concatenate(job.workers.run(partial(_known, source), _strips(job, source)))
+    sets = sample_sets(lambda window: source.window(window).values, source.geometry, source.shape, known)
+    return choose_plan(sets, settings)
+
+
+def _removed_strips(job: Job, source: Source, plan: Plan, costs: tuple[int, int]) -> Iterable[tuple[slice, Array]]:
+    if not (halo := plan.halo(source.geometry)):
+        strips = _strips(job, source)
+        return zip(strips, job.arrays(lambda rows: nothing(source.geometry.with_values(source.rows(rows))), strips))
+    sizes = [(step, halo) for step in range(STEP, SMALLEST_STEP - 1, -ROW_STEP)]
+    sizes += [(SMALLEST_STEP, less) for less in range(halo, SMALLEST_HALO, -16)]
+    options = (Windows(step, FADE, reach) for step, reach in sizes)
+    least = Windows(SMALLEST_STEP, FADE, SMALLEST_HALO)
+    windows = next((each for each in options if each.need(*costs) <= job.share), least)
+    row = _row(windows, source.rows, source.geometry, source.shape, plan)
+    return windows.joined(job.arrays(row, windows.cores(source.shape[0])), source.shape[0])
+
+
+def _write(job: Job, source: Source, removed: Iterable[tuple[slice, Array]], outputs: list[Output]) -> None:
+    """A file is written in one go, so the strips for the second wait on disk."""
+    with tempfile.TemporaryFile(dir=job.folder) as waiting:
+        strips: list[slice] = []
+
+        def levelled() -> Iterator[tuple[slice, Array]]:
+            for rows, values in removed:
+                if len(outputs) > 1:
+                    strips.append(rows)
+                    waiting.write(np.ascontiguousarray(values, source.dtype).data)
+                yield rows, source.rows(rows) - values
+
+        def stored() -> Iterator[tuple[slice, Array]]:
+            waiting.seek(0)
+            for rows in strips:
+                progress.check_cancelled()
+                size = (rows.stop - rows.start) * source.shape[1] * source.dtype.itemsize
+                yield rows, np.frombuffer(waiting.read(size), source.dtype).reshape(-1, source.shape[1])
+
+        for output, parts in zip(outputs, (levelled(), stored())):
+            output.strips(parts)
