@@ -9,9 +9,8 @@ import platform
 import threading
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future, wait
 from contextlib import suppress
-from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import Any
 
