@@ -14,15 +14,17 @@ from scipy.optimize import nnls
 
 from ..field import Array
 from ..grid import Grid
+from .beat import find_beat
 from .cuts import Cuts
 from .model import Stripes, gridding_power
 from .ridge import Periodogram, Ridge
 
 SMALLEST_SIDE = 32
 LEAST_SCORE = 5.5
-LEAST_SHAPE, LEAST_EVIDENCE = 1.5, 22.0
-"""Twice the log-likelihood that stripes add to the ridge's fit: alone, and with the beat's part."""
-CLEAR_BEAT, BEAT_WEIGHT = 8.0, 0.5
+LEAST_SHAPE, SHAPE_WEIGHT = 4.0, 0.4
+"""For twice the log-likelihood that stripes add to the fit of the ridge."""
+CLEAR_BEAT, LEAST_EVIDENCE = 6.0, 17.0
+"""Swarms of straight, shallow dykes reach about 12."""
 MOST_FREEDOM = 12
 """No model fits a band better than its mean of this many values would."""
 
@@ -62,15 +64,15 @@ def _stripes_of(samples: list[Grid], ridge: Ridge, spacing: float | None, doubt:
         return None
     fitter = _Fitter(cuts, wavenumber)
     fit = fitter.best([spacing] if spacing else np.pi / wavenumber * np.geomspace(0.55, 2.2, 15))
-    geology_alone = fitter.geology_alone()
-    if geology_alone - fit.deviance < LEAST_SHAPE * doubt:
+    geology_alone, repeats = fitter.geology_alone(), cuts.repeats(np.pi / fit.spacing)
+    if repeats * (geology_alone - fit.deviance) < LEAST_SHAPE * doubt / 2:
         return None
-    period, beat = cuts.beat(fit.spacing)
-    if beat > CLEAR_BEAT and not spacing:
-        fit = fitter.best([period])
-    evidence = geology_alone - fit.deviance + BEAT_WEIGHT * beat * (abs(period / fit.spacing - 1) < 0.1)
-    corner = np.abs(cuts.centres - np.pi / fit.spacing).argmin()
-    if evidence < LEAST_EVIDENCE * doubt or fit.power[corner] <= doubt * cuts.flank[corner]:
+    beat = find_beat(cuts, fit.spacing, fit.cubic, repeats)
+    if beat.evidence > CLEAR_BEAT and not spacing:
+        fit = fitter.best([beat.spacing])
+    shape, corner = repeats * (geology_alone - fit.deviance), np.abs(cuts.centres - np.pi / fit.spacing).argmin()
+    convincing = shape >= LEAST_SHAPE * doubt and SHAPE_WEIGHT * shape + beat.evidence >= LEAST_EVIDENCE * doubt**2
+    if not convincing or fit.power[corner] <= doubt * cuts.flank[corner]:
         return None
     return _described(cuts, fit, ridge.azimuth, samples[0])
 

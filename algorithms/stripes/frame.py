@@ -105,7 +105,8 @@ class Band:
         self.bins = slice(first, max(stop, first + 1))
         self.wavenumbers = frame.wavenumbers[self.bins]
         rise = np.interp(self.wavenumbers, [lower, centre, upper], [0, 1, 0])
-        self.window = np.sin(np.pi / 2 * rise).astype(np.float32)
+        eased = rise - np.sin(2 * np.pi * rise) / (4 * np.pi)  # so that a strong anomaly rings less far
+        self.window = np.sin(np.pi / 2 * eased).astype(np.float32)
         self._count = fft.next_fast_len(max(int(1.5 * self.window.size), 4))
         self._scale = float(self._count * np.sqrt(frame.cell / frame.length / max(self.window @ self.window, 1e-6)))
         self.cover = frame.cover(self._count, np.pi / self.width)

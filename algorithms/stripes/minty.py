@@ -27,6 +27,8 @@ class Minty:
     across: float
     """And shorter than this one across them."""
     limit: float = np.inf
+    spacing: float = 0.0
+    """Of the lines, if known. Corrections to them can hold no shorter wavelength."""
 
     def halo(self, grid: Grid) -> int:
         return int(np.clip(1.5 * self.along / min(grid.spacings), 32, 256))
@@ -48,6 +50,7 @@ class Minty:
         )
 
     def field(self, grid: Grid) -> Array:
-        """Low-pass along the lines and high-pass across them, limited, and smoothed along the lines again."""
+        """Low-pass along the lines and high-pass across them, limited, and smoothed again."""
         limited = np.clip(self._unlimited(grid).values, -self.limit, self.limit)
-        return filtered(grid.with_values(limited), Kernel(self._long, trend_gain=1.0)).values
+        smooth = Kernel(lambda k: self._long(k) * self._longer_than(self.spacing, self.azimuth + 90, k), trend_gain=1.0)
+        return filtered(grid.with_values(limited), smooth).values

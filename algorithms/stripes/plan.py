@@ -138,7 +138,8 @@ def _minty(samples: list[Grid], given: Plan, settings: Settings) -> Plan | None:
     if spacing:
         _tell_lines(azimuth, spacing)
     across = across or ACROSS_LINES * (spacing or 0)
-    minty = Minty(azimuth, along or ALONG_LINES * (spacing or across / ACROSS_LINES), across, settings.limit or np.inf)
+    along = along or ALONG_LINES * (spacing or across / ACROSS_LINES)
+    minty = Minty(azimuth, along, across, settings.limit or np.inf, spacing or 0.0)
     if settings.limit is None:
         with progress.observed(progress.Recorder()):
             minty = minty.with_limit_from(samples)

@@ -19,11 +19,11 @@ from ..spectral.wavenumbers import Wavenumbers
 from .ridge import Periodogram
 from .shear import Course, Shear
 
-RUN, SURROUNDINGS, CORRIDOR = 14, 6, 0.9
+RUN, SURROUNDINGS, CORRIDOR = 14, 6, 0.65
 """In line spacings: the stretch of a tie that is judged at once, the width it is held against, half its own width."""
 LEAST_CONTRAST = 4.0
 """Of the beads' amplitude, over that of the same wavelength beside the tie."""
-TIE_OVER_BEADS = 6.0
+TIE_OVER_BEADS = 9.0
 """A tie's error is at most about this many times its beads' amplitude."""
 FEWEST_CELLS = 2.5
 """Per line spacing. Coarser cells cannot show beads."""
@@ -96,14 +96,23 @@ def _bridged(grid: Grid, ties: Ties) -> tuple[Array, float]:
     bridge = values.copy()
     fill_gaps(bridge, corridor | ~known, grid.spacings)
     shear = Shear(grid, ties.azimuth)
-    rows, columns = ties.line_spacing / shear.course.row_step, ties.line_spacing / shear.course.column_step
+    rows, columns = (ties.line_spacing / step for step in (shear.course.row_step, shear.course.column_step))
+    inside = shear.straightened(corridor.astype(np.float32))
     excess = shear.straightened(np.where(corridor, values - bridge, 0))
+    largest = shear.straightened((TIE_OVER_BEADS * courses[nearest[0], nearest[1]]).astype(np.float32))
+
+    def believed(part: Array) -> Array:
+        """One where a tie could have made this much, and less the more there is."""
+        power = maximum_filter1d(gaussian_filter1d(part**2, rows / 2, 0), 2 * round(columns) + 1, 1)
+        return largest**2 / np.maximum(power, largest**2 + 1e-30)
+
     smooth = gaussian_filter1d(excess, 0.45 * rows, 0)
-    power = maximum_filter1d(gaussian_filter1d(smooth**2, rows / 2, 0), 2 * round(columns) + 1, 1)
-    expected = (TIE_OVER_BEADS * courses[nearest[0], nearest[1]]) ** 2
-    share = expected / np.maximum(shear.restored(power), expected + 1e-30)
-    field = corridor * (shear.restored(excess) - (1 - share) * shear.restored(smooth))
-    return field.astype(values.dtype), shear.course.row_step * np.count_nonzero((courses > 0) & (share > 0.9))
+    trust = believed(smooth) ** 2 * inside
+    usual = gaussian_filter1d(smooth * trust, 4 * rows, 0) / (gaussian_filter1d(trust, 4 * rows, 0) + 1e-20)
+    beads, is_tie = excess - smooth, believed(usual) ** 2
+    field = is_tie * (usual + believed(2 * (smooth - usual)) * (smooth - usual) + believed(2 * beads) * beads)
+    length = shear.course.row_step * np.count_nonzero((courses > 0) & (shear.restored(trust) > 0.8))
+    return (corridor * shear.restored(field)).astype(values.dtype), length
 
 
 def tie_field(grid: Grid, ties: Ties) -> Array:
