@@ -6,14 +6,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from matplotlib.colors import LinearSegmentedColormap
 
 from ..algorithms import progress
 from ..algorithms.field import Array
 from ..algorithms.profile import Profile
 from ..algorithms.terrain.coherence import coherence
 from .page import heading, new_figure, page, paragraph, picture, table
+from .palette import FIELD_COLOURS
 
-MOST_PICTURED = 300
+MOST_PICTURED, MOST_MAPPED = 300, 100_000
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class FilteredLine:
         return self.profile.with_values(self.profile.values - self.effect)
 
 
-def terrain_report(name: str, lines: Sequence[FilteredLine], warnings: Iterable[str]) -> str:
+def terrain_report(name: str, lines: Sequence[FilteredLine], warnings: Iterable[str], maps: str = "") -> str:
     rows: list[Sequence[str]] = [("Line", "Relief (m RMS)", "Removed (RMS)", "Coherence before", "Coherence after")]
     parts = []
     for line in progress.steps(lines):
@@ -42,7 +44,25 @@ def terrain_report(name: str, lines: Sequence[FilteredLine], warnings: Iterable[
     if len(lines) > MOST_PICTURED:
         parts.append(paragraph(f"The first {MOST_PICTURED} lines are pictured. Select others to see them."))
     note = paragraph("Coherence with the terrain runs from 0 to 1; unrelated series reach about 0.1 by chance.")
-    return page(f"Terrain filter: {name}", warnings, note, table(rows), *parts)
+    return page(f"Terrain filter: {name}", warnings, maps, note, table(rows), *parts)
+
+
+def survey_maps(east: Array, north: Array, columns: dict[str, Array], notes: Iterable[str]) -> str:
+    """Readings by their place in metres. The first two columns share their colours."""
+    some, figure = np.s_[:: -(-east.size // MOST_MAPPED)], new_figure(8.5)
+    colours = LinearSegmentedColormap.from_list("field", FIELD_COLOURS)
+    panels = figure.subplots(2, 2, sharex=True, sharey=True)
+    limits = [np.nanquantile(values[some], [0.01, 0.99]) for values in columns.values()]
+    limits[1] = limits[0]
+    for axes, (title, values), (low, high) in zip(panels.flat, columns.items(), limits):
+        dots = axes.scatter(
+            east[some] / 1000, north[some] / 1000, 9, values[some], "s", colours, vmin=low, vmax=high, linewidths=0
+        )
+        axes.set(title=title, aspect="equal", xlabel="km east", ylabel="km north")
+        axes.label_outer()
+        figure.colorbar(dots, ax=axes, shrink=0.8)
+    caption = "The readings before and after, the terrain's field that was removed, and its magnetisation."
+    return "".join(map(paragraph, notes)) + picture(figure, caption)
 
 
 def _picture(line: FilteredLine, curves: list[tuple[Array, Array]]) -> str:

@@ -21,6 +21,7 @@ from .nonlinear import fit_terrain
 from .segments import blended, even_joints, spaced
 
 FEWEST_SAMPLES = 32
+TOO_SHORT = "It is too short to tell the terrain's field by itself, so nothing is removed. With a DEM it would be."
 FLAT = 0.05
 """Metres of relief about a plane, RMS."""
 SAMPLES_PER_CLEARANCE = 4
@@ -64,7 +65,11 @@ def terrain_effect(
     known = np.isfinite(values) & np.isfinite(ground)
     if not np.isfinite(ground).any():
         raise InputError("It has no ground elevation. Check the terrain field, or use a DEM that covers it.")
-    if np.count_nonzero(known) < FEWEST_SAMPLES:
+    fewest = FEWEST_SAMPLES // 2 if sensor is not None and np.isfinite(sensor).any() else FEWEST_SAMPLES
+    if settings.method == "automatic" and np.count_nonzero(known) < fewest:
+        progress.warn(TOO_SHORT)
+        return TerrainEffect(*(profile.with_values(np.full(values.size, value)) for value in (0.0, np.nan)))
+    if settings.method != "automatic" and np.count_nonzero(known) < FEWEST_SAMPLES:
         raise InputError(
             f"Under {FEWEST_SAMPLES} samples have both a reading and a ground elevation. Use longer lines."
         )

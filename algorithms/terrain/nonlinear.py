@@ -18,6 +18,8 @@ from ..prediction import burg
 from .flight import Flight
 
 WHITENING_ORDER, ROUNDS = 10, 3
+SHORT_LINE, SHORT_ORDER = 32, 2
+"""Fewer samples than this cannot fix a longer filter."""
 SHORTEST_UNIT = 6
 """In clearances. A shorter stretch of different rock is an anomaly, not terrain."""
 EVIDENCE = 5.0
@@ -45,11 +47,12 @@ def fit_terrain(values: Array, flight: Flight, contacts: Sequence[int], search: 
     columns = np.stack([relief.real, -relief.imag, plain.real, plain.imag], 1)
     columns[0, 2], columns[0, 3] = 1, np.arange(size) / size
     data = bridged(values) - values[known].mean()
-    usable = ~binary_dilation(~known, iterations=WHITENING_ORDER)[WHITENING_ORDER:]
+    order = WHITENING_ORDER if size >= SHORT_LINE else SHORT_ORDER
+    usable = ~binary_dilation(~known, iterations=order)[order:]
     usable |= np.count_nonzero(usable) < 30
     chosen, residual = list(range(len(contacts) + 1)), data
     for attempt in progress.steps(range(ROUNDS + 1)):
-        whiten = burg(residual - residual.mean(), WHITENING_ORDER, 1e-12)[0]
+        whiten = burg(residual - residual.mean(), order, 1e-12)[0]
         target, whitened = _filtered(data, whiten), _filtered(columns if attempt else columns[chosen], whiten)
         weight = usable * _robust_weight(_filtered(residual - residual.mean(), whiten), usable)
         target, whitened = target * weight, whitened * weight

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ...algorithms import choices, progress
+from ...algorithms import choices
 from ...algorithms.errors import InputError
-from .. import compat, parameters, picks
+from .. import budgets, compat, parameters, sinks
 from ..parameters import Parameter, field, number
 from ..run import Run
+from ..surveys import dem_inputs
 from .base import ProfileAlgorithm
 
 if TYPE_CHECKING:
     from ...algorithms.field import Array
-    from ...algorithms.lines.survey import Line
-    from ...algorithms.terrain.filter import TerrainEffect
+    from ..surveys.dem import Altitudes
     from .source import ProfileSource
 
 
@@ -25,19 +25,22 @@ class TerrainFilter(ProfileAlgorithm):
         Takes the field of magnetic hills and valleys out of flight lines. Use it where the readings follow the
         relief and drown the target.
 
-        Give the ground's elevation and the sensor's, in metres from one datum. The automatic method computes the
-        terrain's field and fits its magnetisation, which changes along the line only where the data demand it; it
-        removes nothing where the ground is not magnetic. Without the sensor's elevation it uses Dunbar's linear
-        filter, which leaves about a third of the effect.
+        Give the ground's elevation and the sensor's, from one datum. With a DEM, the automatic method computes the
+        field of the hills in three dimensions, and fits their magnetisation to all lines at once. It changes over the
+        map only where the data demand it, and nothing is removed where the ground is not magnetic.
+
+        With a field of ground elevations, or by another method, each line is filtered alone, as if ridges ran square
+        to it. Without the sensor's elevation Dunbar's linear filter is used, which leaves about a third of the effect.
 
         The output adds terrain_effect, the part removed, and magnetisation in A/m.
     """
+    assumes_long_strike = False
 
     def options(self) -> list[Parameter]:
         segments = "Polygons, such as geological units, at whose outlines the rock may change."
         return [
             field("TERRAIN_FIELD", "Ground elevation field", "In metres. Give this or a DEM."),
-            parameters.raster("DEM", "DEM", "Ground elevations in metres, in any CRS.", optional=True),
+            parameters.raster("DEM", "DEM", "In any CRS. With it, hills beside the lines count too.", optional=True),
             field(
                 "ALTITUDE_FIELD", "Sensor elevation field", "In metres. Unset: from the clearance, or the points' Z."
             ),
@@ -55,84 +58,48 @@ class TerrainFilter(ProfileAlgorithm):
                 default=500,
                 advanced=True,
             ),
+            *dem_inputs.ambient_field("With a DEM. Unset: fitted along with the magnetisation."),
+            *dem_inputs.units(),
+            *budgets.budget_inputs(tiled=False),
         ]
 
     def inputs(self) -> list[Parameter]:
-        text = "Per line: terrain, data, the part removed, the result, and coherence before and after."
-        return [*super().inputs(), parameters.report(text)]
+        text = "Per line: terrain, data, the part removed, the result, and coherence. With a DEM, maps as well."
+        strength = "Its size in A/m, in the DEM's CRS. For the automatic method with a DEM."
+        return [
+            *super().inputs(),
+            parameters.grid_output("Magnetisation", "MAGNETISATION", strength, optional=True),
+            parameters.report(text),
+        ]
 
     def compute(self, run: Run, source: ProfileSource) -> dict[str, Array]:
-        from ...algorithms.lines.picking import crossings
-        from ...algorithms.lines.survey import each_line
-        from ...algorithms.terrain.filter import TerrainSettings, terrain_effect
+        from .terrain_hills import filter_survey
+        from .terrain_lines import filter_lines
 
-        method, report, survey = run.choice("METHOD", choices.TERRAIN_METHODS), run.report_file(), source.survey
-        options = run.optional_number("SEGMENT_LENGTH"), run.optional_integer("ORDER"), run.number("THICKNESS")
-        ground = _ground(run, source)
-        sensor = _sensor(run, source, ground)
-        if sensor is None and method == "automatic":
-            run.warn("There is no sensor elevation, so maximum entropy is used. Give one to remove far more.")
-            method = "maximum entropy"
-        settings = TerrainSettings(method, *options)
-        units = picks.read_picks(run, source.crs, "SEGMENTS") if run.parameters.get("SEGMENTS") else []
-
-        def elevations(line: Line) -> tuple[Array, Array | None]:
-            return line.on_profile(ground[line.rows]), None if sensor is None else line.on_profile(sensor[line.rows])
-
-        def work(line: Line) -> TerrainEffect:
-            _mention_holes(line, ground[line.rows])
-            boundaries = [end for rings in units for span in crossings(line, rings) for end in (span.left, span.right)]
-            return terrain_effect(line.profile, *elevations(line), settings, boundaries)
-
-        with progress.stage(0.0, 0.3 if report else 1.0):
-            fits = each_line(survey.lines, work)
-        if report:
-            from ...reports.terrain import FilteredLine, terrain_report
-
-            lines = [FilteredLine(n.name, n.profile, *elevations(n), fit.effect.values) for n, fit in fits]
-            with progress.stage(0.3, 1.0):
-                report.write_text(terrain_report(source.name, lines, run.warnings), encoding="utf-8")
-        effect = survey.gather((line, line.at_readings(fit.effect)) for line, fit in fits)
-        rock = survey.gather((n, n.at_readings(fit.magnetisation)) for n, fit in fits)
-        return {"result": survey.values - effect, "terrain_effect": effect, "magnetisation": rock}
+        method, has_dem = run.choice("METHOD", choices.TERRAIN_METHODS), bool(run.parameters.get("DEM"))
+        if not has_dem and not run.text("TERRAIN_FIELD"):
+            raise InputError("The ground's elevation is missing. Choose a field that holds it, or a DEM.")
+        sensor = _sensor(run, source)
+        segmented = bool(run.text("SEGMENT_LENGTH") or run.parameters.get("SEGMENTS"))
+        if has_dem and method == "automatic" and sensor is not None and not segmented:
+            effect, rock = filter_survey(run, source, sensor)
+        elif sinks.wanted(run, "MAGNETISATION"):
+            raise InputError(
+                "A map of the magnetisation needs a DEM, the sensor's elevation and the automatic method, without "
+                "segments. Give those, or skip that output."
+            )
+        else:
+            if has_dem and method == "automatic" and segmented:
+                run.inform(
+                    "Segments are given, so each line is filtered alone. Clear them to work in three dimensions."
+                )
+            effect, rock = filter_lines(run, source, sensor)
+        return {"result": source.survey.values - effect, "terrain_effect": effect, "magnetisation": rock}
 
 
-def _ground(run: Run, source: ProfileSource) -> Array:
-    import numpy as np
+def _sensor(run: Run, source: ProfileSource) -> Altitudes | None:
+    from ..surveys.dem import Altitudes, read_altitudes
 
-    from .. import rasters
-
-    if run.text("TERRAIN_FIELD"):
-        return source.column(run.text("TERRAIN_FIELD"))
-    if not run.parameters.get("DEM"):
-        raise InputError("The ground's elevation is missing. Choose a field that holds it, or a DEM.")
-    dem, survey = rasters.input_file(run, "DEM")[0], source.survey
-    ground = rasters.sample(dem, source.crs, survey.x, survey.y, run.context.transformContext())
-    if not np.isfinite(ground).any():
-        raise InputError("The DEM does not cover the lines. Choose one that does, and check the CRS of both.")
-    return ground * rasters.elevation_scale(run, "DEM")
-
-
-def _sensor(run: Run, source: ProfileSource, ground: Array) -> Array | None:
-    import numpy as np
-
-    if run.text("ALTITUDE_FIELD"):
-        return source.column(run.text("ALTITUDE_FIELD"))
-    if run.text("CLEARANCE_FIELD"):
-        return ground + source.column(run.text("CLEARANCE_FIELD"))
-    z = source.elevations()
-    if z is None or not np.nan_to_num(z).any():
-        return None
-    run.inform("The sensor's elevation comes from the points' Z.")
-    return z
-
-
-def _mention_holes(line: Line, ground: Array) -> None:
-    import numpy as np
-
-    holes = np.count_nonzero(np.isnan(ground) & np.isfinite(line.values))
-    if 0 < holes < np.count_nonzero(np.isfinite(line.values)):
-        progress.warn(
-            f"The ground's elevation has holes at {holes} readings. It is bridged by straight lines, so the terrain "
-            "there stays in the result. Fill the DEM to cure that."
-        )
+    if run.text("CLEARANCE_FIELD") and not run.text("ALTITUDE_FIELD"):
+        return Altitudes.of_clearances(run, source.column(run.text("CLEARANCE_FIELD")))
+    return read_altitudes(run, source)
