@@ -1,0 +1,1 @@
+"""A grid on one surface, carried to another."""
