@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
+from contextvars import copy_context
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -26,7 +28,7 @@ from .windows import Windows
 
 STEP, FADE = 512, 24
 SMALLEST_STEP, SMALLEST_HALO = 2 * ROW_STEP, 32
-WINDOW_BYTES = 70
+WINDOW_BYTES = 60
 """For each cell of a padded window."""
 SEARCH_BYTES = 36 * 2**20
 ROW_COPIES, WHOLE_COPIES = 4, 4
@@ -51,7 +53,9 @@ def microlevel(grid: Grid, settings: Settings | None = None) -> Microlevelled:
     if windows.halo:
         with progress.stage(0.1, 1.0):
             row = _row(windows, values.__getitem__, grid, values.shape, plan)
-            for rows, strip in windows.joined(threads.each(row, windows.cores(len(values))), len(values)):
+            context = copy_context()  # so that each thread sees a cancellation
+            strips = threads.each(lambda core: context.copy().run(row, core), windows.cores(len(values)))
+            for rows, strip in windows.joined(strips, len(values)):
                 removed[rows] = strip
     return Microlevelled(grid.with_values(values - removed), grid.with_values(removed), plan)
 
@@ -95,7 +99,7 @@ def microlevel_file(
 
 def _whole_need(source: Source) -> float:
     side = STEP + 2 * (FADE + 128)
-    window = np.prod([min(length, side) + min(length, 256) for length in source.shape]) * WINDOW_BYTES
+    window = math.prod(min(length, side) + min(length, 256) for length in source.shape) * WINDOW_BYTES
     at_once = min(threads.count(), len(Windows(STEP, FADE, 0).cores(source.shape[0])))
     search = SEARCH_BYTES * min(source.shape[0] * source.shape[1] / STEP**2, 1)
     return float(WHOLE_COPIES * source.bytes + max(at_once * window, search))

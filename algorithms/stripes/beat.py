@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
+from scipy.ndimage import gaussian_filter1d
 
 from ..field import Array
 from .cuts import COVERED, Cuts, resampled
@@ -17,6 +18,8 @@ from .frame import LineFrame
 HALF_WIDTH = 0.65
 """Of the band, as a share of π/s."""
 TRIALS = np.geomspace(0.85, 1.18, 400)
+SMOOTHING = 1.5
+"""In stations along the lines, against geology."""
 RUN = 40
 """Stations that are summed in phase: few enough for an error in the azimuth not to matter."""
 LINES_PER_VALUE, CHANCE_PER_RUN = 4, 1.5
@@ -38,7 +41,7 @@ def _squares(frame: LineFrame, spectra: Array, quiet: Array, spacing: float, cub
     """By station and column, of size under one, and zero where the grid is empty or loud."""
     offset = np.clip(frame.wavenumbers * spacing / np.pi - 1, -HALF_WIDTH, HALF_WIDTH)
     window = np.cos(np.pi / 2 * offset / HALF_WIDTH) ** 2 * (1 + offset) ** (4 if cubic else 2)
-    waves = fft.ifft(spectra * window, frame.length)
+    waves = gaussian_filter1d(fft.ifft(spectra * window, frame.length).view(float), SMOOTHING, 0).view(complex)
     power, used = np.abs(waves) ** 2, (frame.cover(frame.length, spacing) > COVERED) & resampled(quiet, frame.length)
     return used * waves**2 / (power + (np.median(power[used]) if used.any() else 0) + 1e-300)
 

@@ -24,6 +24,7 @@ class Cuts:
     """Powers are medians over segments, so that a few dykes count for nothing, however strong.
 
     `ridge` is the power of what stays the same along a segment, and `flank` of what changes twice in it.
+    `unevenness` is the ratio of the ridge's 80th percentile to its 20th, which is 7 for stripes.
     """
 
     def __init__(self, samples: list[Grid], azimuth: float, wavenumber: float) -> None:
@@ -44,11 +45,14 @@ class Cuts:
             powers = np.concatenate([_segment_powers(each) for each in covered])
             if len(powers) >= 4:
                 ridge, *flanks = np.median(powers, 0) / np.log(2)
+                weak, strong = np.percentile(powers[:, 0], [20, 80])
                 places = sum(np.isfinite(each).mean(0).sum() for each in covered)
                 self._bands.append(bands[0])
                 self._amplitudes.append(covered)
-                measures.append((bands[0].centre, ridge, np.mean(flanks), places / 3))
-        self.centres, self.ridge, self.flank, self.freedom = np.reshape(measures, (-1, 4)).T
+                measures.append(
+                    (bands[0].centre, ridge, np.sqrt(np.prod(flanks)), places / 3, strong / (weak or np.inf))
+                )
+        self.centres, self.ridge, self.flank, self.freedom, self.unevenness = np.reshape(measures, (-1, 5)).T
         self.wavenumbers = self.frames[0].wavenumbers
         self.averages = np.zeros((self.centres.size, self.wavenumbers.size))
         """Takes a spectrum at `wavenumbers` to what the bands measure of it."""

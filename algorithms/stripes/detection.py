@@ -25,6 +25,7 @@ LEAST_SHAPE, SHAPE_WEIGHT = 4.0, 0.4
 """For twice the log-likelihood that stripes add to the fit of the ridge."""
 CLEAR_BEAT, LEAST_EVIDENCE = 6.0, 17.0
 """Swarms of straight, shallow dykes reach about 12."""
+MOST_UNEVENNESS = 40
 MOST_FREEDOM = 12
 """No model fits a band better than its mean of this many values would."""
 
@@ -72,9 +73,16 @@ def _stripes_of(samples: list[Grid], ridge: Ridge, spacing: float | None, doubt:
         fit = fitter.best([beat.spacing])
     shape, corner = repeats * (geology_alone - fit.deviance), np.abs(cuts.centres - np.pi / fit.spacing).argmin()
     convincing = shape >= LEAST_SHAPE * doubt and SHAPE_WEIGHT * shape + beat.evidence >= LEAST_EVIDENCE * doubt**2
-    if not convincing or fit.power[corner] <= doubt * cuts.flank[corner]:
+    everywhere = np.median(cuts.unevenness[max(corner - 1, 0) : corner + 2]) * doubt < MOST_UNEVENNESS
+    if not (convincing and everywhere) or fit.power[corner] <= doubt * cuts.flank[corner]:
         return None
     return _described(cuts, fit, ridge.azimuth, samples[0])
+
+
+def _non_negative_fit(design: Array, target: Array) -> Array:
+    """A little damping parts shapes that are nearly alike, on which some versions of `nnls` never settle."""
+    count = design.shape[1]
+    return nnls(np.r_[design, 1e-4 * np.eye(count)], np.r_[target, np.zeros(count)], maxiter=1000)[0]
 
 
 class _Fitter:
@@ -94,7 +102,7 @@ class _Fitter:
             scale = np.sqrt(self._weights) / model
             design = shapes * scale[:, None]
             norms = np.maximum(np.linalg.norm(design, axis=0), 1e-150)
-            strengths = nnls(design / norms, (ridge - flank) * scale, maxiter=1000)[0] / norms
+            strengths = _non_negative_fit(design / norms, (ridge - flank) * scale) / norms
             fitted = flank + shapes @ strengths
             model = np.sqrt(model * fitted)
         ratio = ridge / fitted

@@ -9,7 +9,7 @@ import numpy as np
 from ..field import Array
 from ..grid import Grid
 
-HALO_LINES, HALO_LIMITS = 16, (32, 128)
+HALO_LINES, HALO_LIMITS = 12, (32, 128)
 RESOLVED_DRIFT = 12
 """In line spacings. The spectrum of a longer drift is too narrow for a grid's transform to sample."""
 BUSY_GROUND = 2.0
@@ -25,7 +25,7 @@ def gridding_power(phase: Array, cubic: bool = True) -> Array:
     return (3 * linear**2 / (2 + np.cos(phase))) ** 2 if cubic else linear**2
 
 
-def drift_correlation(lag: Array, drift: float) -> Array:
+def drift_correlation(lag: Array, drift: Array | float) -> Array:
     return 1 / (1 + (lag / drift) ** 2)
 
 
@@ -52,6 +52,10 @@ class Stripes:
 
     def density(self, across: Array | float) -> Array:
         return self._between(self.densities, across)
+
+    def shows_at(self, across: float) -> bool:
+        """Whether the stripes' ridge stands above all else at this wavenumber."""
+        return bool(self.density(across) * np.pi * self.drift > self._between(self.background, across))
 
     def _between(self, samples: tuple[float, ...], across: Array | float) -> Array:
         return np.exp(np.interp(across, self.wavenumbers, np.log(np.maximum(samples, 1e-300))))

@@ -19,6 +19,13 @@ from .removal import stripe_field
 from .ties import Ties, find_ties, tie_field
 
 
+class _WithoutProgress(progress.Recorder):
+    """Lets a window's filter be cancelled, and keeps its progress from passing for the whole grid's."""
+
+    def progress(self, fraction: float) -> None:
+        pass
+
+
 @dataclass(frozen=True)
 class Settings:
     """What is None is found from the grid. Lengths are metres; the last three are for Minty's method."""
@@ -71,7 +78,7 @@ class Plan:
         """From a grid or a window of it, with its gaps."""
         field = nothing(grid)
         if self.minty:
-            with progress.observed(progress.Recorder()):
+            with progress.observed(_WithoutProgress()):
                 field += self.minty.field(grid)
         if self.stripes:
             field += stripe_field(grid, self.stripes)
@@ -141,7 +148,7 @@ def _minty(samples: list[Grid], given: Plan, settings: Settings) -> Plan | None:
     along = along or ALONG_LINES * (spacing or across / ACROSS_LINES)
     minty = Minty(azimuth, along, across, settings.limit or np.inf, spacing or 0.0)
     if settings.limit is None:
-        with progress.observed(progress.Recorder()):
+        with progress.observed(_WithoutProgress()):
             minty = minty.with_limit_from(samples)
     progress.inform(
         f"Removing wavelengths over {minty.along:.0f} m along the lines and under {minty.across:.0f} m across them, "

@@ -19,10 +19,10 @@ BANDS = 6
 """Up to the wavelength of two line spacings."""
 STATION_STEP, STATIONS_PER_DRIFT = 1.25, 12
 """Stations lie this many line spacings apart, or more where the errors drift slowly."""
-PASSES, ROUNDS = 2, 3
-"""Gaps and borders are filled anew in each pass, from the grid without the stripes found so far."""
+ROUNDS = (3, 1)
+"""Of fitting, in each pass. Gaps and borders are filled anew in each, without the stripes found so far."""
 LEAST_REDUNDANCY = 1.7
-QUIETEST, STRONGEST = 1e-3, 6.0
+QUIETEST, STRONGEST = 1e-3, 10.0
 """As multiples of the stripes' power: the least that geology is credited with, and the most that a stripe is."""
 PRESENCE_LINES, FAINTEST = 5, 0.1
 """Stripes fade out where their power, over this many lines each way, is under this share of the usual."""
@@ -35,15 +35,16 @@ def stripe_field(grid: Grid, stripes: Stripes) -> Array:
         return field
     frame = LineFrame(grid, stripes.azimuth, max(STATION_STEP * stripes.spacing, stripes.drift / STATIONS_PER_DRIFT))
     bands = frame.bands(band_centres(np.pi / stripes.spacing / BANDS, 1.3 * frame.wavenumbers[-1]))
+    bands = [band for band in bands if band.centre * stripes.spacing < 1.5 * np.pi or stripes.shows_at(band.centre)]
     drifts = _Drifts(frame, stripes.drift)
     fits = [_BandFit(band, drifts, float(np.sqrt(stripes.density(band.centre)))) for band in bands]
     found = np.zeros((drifts.count, frame.wavenumbers.size), np.complex64)
-    for _ in range(PASSES):
+    for rounds in ROUNDS:
         spectra = frame.spectra(grid.values - field) + drifts.at_stations @ found
         found[:] = 0
         for fit in fits:
             progress.check_cancelled()
-            fit.band.add_to(found, fit.improved(spectra))
+            fit.band.add_to(found, fit.improved(spectra, rounds))
         field[:] = frame.field(drifts.at_rows @ found)
     presence = _presence(frame, spectra, stripes)
     return field if presence.min() == 1 else field * frame.spread(presence).astype(field.dtype)
@@ -79,10 +80,13 @@ class _Drifts:
 
     def weights(self, amplitudes: Array, trust: Array) -> Array:
         """By shape and place, from amplitudes and their inverse variances by station and place."""
+        result, used = np.zeros((self.count, trust.shape[1]), np.complex64), trust.max(0) > 1e-6
+        amplitudes, trust = amplitudes[:, used], trust[:, used]
         normal = (trust.T @ self._products).reshape(-1, self.count, self.count) + np.eye(self.count)
         right = (trust * amplitudes).T @ self.at_stations
         solved = np.linalg.solve(normal, np.stack([right.real, right.imag], -1))
-        return (solved[..., 0] + 1j * solved[..., 1]).T.astype(np.complex64)
+        result[:, used] = (solved[..., 0] + 1j * solved[..., 1]).T
+        return result
 
 
 class _BandFit:
@@ -92,13 +96,13 @@ class _BandFit:
         self.band, self._drifts, self._deviation = band, drifts, deviation
         self._cover = band.cover**2
         self._weights = np.zeros((drifts.count, band.cover.shape[1]), np.complex64)
-        self._redundancy = max(LEAST_REDUNDANCY, 2 * np.pi / band.centre / drifts.step)
-        """Geology stays alike for about a wavelength, so this many stations say no more than one."""
+        self._redundancy = max(LEAST_REDUNDANCY, np.pi / band.centre / drifts.step)
+        """Geology stays alike for about half a wavelength, so this many stations say no more than one."""
 
-    def improved(self, spectra: Array) -> Array:
+    def improved(self, spectra: Array, rounds: int) -> Array:
         amplitudes = self.band.amplitudes(spectra).astype(complex) / self._deviation
         dykes = 3 * self._drifts.span * self._too_strong(amplitudes)
-        for _ in range(ROUNDS):
+        for _ in range(rounds):
             geology = self._local_power(amplitudes - self._drifts.at_stations @ self._weights) + QUIETEST
             self._weights = self._drifts.weights(amplitudes, self._cover / (self._redundancy * geology + dykes))
         return self._weights * self._deviation
