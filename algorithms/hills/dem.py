@@ -86,7 +86,7 @@ class Dem:
         return bridged(self.coarsened((slice(0, self.shape[0]), slice(0, self.shape[1])), factor)[0]), factor
 
     def tiles(self, side: int) -> list[Window]:
-        return list(product(*(threads.blocks(length, 1, side) for length in self.shape)))
+        return list(product(threads.blocks(self.shape[0], 1, side), threads.blocks(self.shape[1], 1, side)))
 
     def rimmed(self, tile: Window) -> tuple[Array, Array]:
         """A tile with one more cell on each side, and which of its own cells were gaps.

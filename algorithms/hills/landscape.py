@@ -19,13 +19,17 @@ MARGIN, APRON = 60, 30
 """In clearances: how much of the DEM is used past the readings, and over how far its edge is led to its mean level."""
 REGION = 30
 """In clearances: the deviation of the Gaussian that gives the regional level of the ground."""
-MAP_CLEARANCES, MAP_SIDE = 1.4, 320
-"""The magnetisation's cells are at least this wide, and at most so many along a side."""
+MAP_CLEARANCES, MAP_CELLS = 1.4, 100_000
+"""The magnetisation's cells are at least this wide, and at most so many."""
+BYTES_PER_MAP_CELL = 2500
 UNIFORM_REACH, CONTRAST_REACH = 1.8, 1.2
 
 
 class Landscape:
-    """Its cells are blocks of the DEM's, `factor` wide, from the DEM's row and column `corner`."""
+    """Its cells are blocks of the DEM's, `factor` wide, from the DEM's row and column `corner`.
+
+    `map_clearance` is the clearance in cells of the map of magnetisation.
+    """
 
     def __init__(self, dem: Dem, places: Places, clearance: float, room: float) -> None:
         sides = np.array([np.median(places.cell_height), np.median(places.cell_width)])
@@ -46,11 +50,13 @@ class Landscape:
         ground = _led_to_level(_sharpened(ground), self.level, apron)
         self._relief = Relief(np.pad(ground, 1, "edge"), smooth=True)
         cell = self.factor * sides.max()
-        self.map_level = int(np.ceil(np.log2(max(MAP_CLEARANCES * clearance / cell, max(ground.shape) / MAP_SIDE, 1))))
+        most_cells = min(MAP_CELLS, room / BYTES_PER_MAP_CELL)
+        widths = MAP_CLEARANCES * clearance / cell, np.sqrt(ground.size / most_cells), 1
+        self.map_level = int(np.ceil(np.log2(max(widths))))
         self.map_shape = (-(-ground.shape[0] // 2**self.map_level), -(-ground.shape[1] // 2**self.map_level))
         broad = _block_means(ground, self.map_level)[-1]
         self._region = gaussian_filter(broad, REGION * clearance / (cell * 2**self.map_level), mode="nearest")
-        self._clearance = clearance
+        self._clearance, self.map_clearance = clearance, clearance / (cell * 2**self.map_level)
 
     def sensors(self, places: Places, z: Array) -> Sensors:
         """Each with the ground under it as its plane."""

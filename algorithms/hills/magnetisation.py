@@ -21,7 +21,7 @@ ENTRY, ENTRY_PER_COMPONENT = 25.0, 5.0
 """The fall in χ² that a direction must bring, and that a map must bring beyond a uniform strength."""
 VARIATION = 1.5
 """Half the χ² that a step between two cells costs, when it is as high as a cell's standard error."""
-STEEP = 6.0
+STEEP = 4.0
 """In standard errors. Higher steps cost less than in proportion, so that strong contacts are not flattened."""
 BARREN = 0.02
 """What a cell pays for each e-fold of its strength."""
@@ -57,7 +57,12 @@ class Magnetisation:
         self._steps = self._second - self._first
         self._tile = np.unique(np.argwhere(fitted) // TILE @ [fitted.shape[1], 1], return_inverse=True)[1]
         self._terms: list[_Term] = []
-        self.is_new = True
+        self._rounds = 0
+
+    @property
+    def is_searching(self) -> bool:
+        """Whether the next round is the first to look for a direction."""
+        return self._rounds < DIRECTIONS
 
     @property
     def map(self) -> Array:
@@ -68,8 +73,8 @@ class Magnetisation:
         cell = self._number[tuple(np.clip(p, 0, n - 1).astype(np.intp) for p, n in zip(place, self._number.shape))]
         gram = np.array([[np.bincount(cell, a * b, self._count) for b in columns] for a in columns])
         load = np.array([np.bincount(cell, column * misfit, self._count) for column in columns])
-        directions, self.is_new = 1 if self.is_new else DIRECTIONS, False
-        for index in range(directions if gram.any() else 0):
+        self._rounds += 1
+        for index in range(min(self._rounds, DIRECTIONS) if gram.any() else 0):
             if index == len(self._terms):
                 self._terms.append(_Term(np.empty(0), np.empty(0), np.zeros(load.shape)))
             term = self._terms[index]

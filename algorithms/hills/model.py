@@ -16,9 +16,9 @@ from .runs import Knots, Run, Samples
 from .summation import Sensors
 from .whitening import ORDER, Whitening
 
-KNOT_SPACING, CONTRAST_KNOT_SPACING = 0.45, 0.9
+KNOT_SPACING, CONTRAST_KNOT_SPACING, SAMPLE_SPACING, FOOTPRINT = 0.45, 0.9, 0.4, 1.6
 """In clearances."""
-ROUNDS = (3, 2)
+ROUNDS = (4, 2)
 """Of weighting and fitting, before and after the field of the contrasts is first computed."""
 REFINEMENTS = 2
 FEWEST_SAMPLES = 24
@@ -51,11 +51,12 @@ class SurveyModel:
             knots = self._knots(KNOT_SPACING)
             uniform = knots.spread(self._basis.T @ self._land.uniform_field(self._sensors[knots.rows]))
         columns, place, data = samples.of(uniform), samples.of(self._place), samples.of(values[None])[0]
+        trust = 1 / np.sqrt(_redundancy(place / self._land.map_clearance))
         effect = np.zeros(values.size)
         for index, rounds in enumerate(ROUNDS):
             with progress.stage(0.5 + 0.25 * index, 0.6 + 0.25 * index):
                 residual = data - samples.of(effect[None])[0]
-                _refit(rock, residual, columns, place, samples.position, rounds)
+                _refit(rock, residual, columns, place, samples.position, rounds, trust)
             with progress.stage(0.6 + 0.25 * index, 0.75 + 0.25 * index):
                 if not (magnetisation := rock.map).any():
                     return magnetisation, np.zeros(values.size)
@@ -65,17 +66,27 @@ class SurveyModel:
         return magnetisation, effect
 
 
-def _refit(rock: Magnetisation, residual: Array, columns: Array, place: Array, position: Array, rounds: int) -> None:
+def _refit(
+    rock: Magnetisation, residual: Array, columns: Array, place: Array, position: Array, rounds: int, trust: float
+) -> None:
     """Improve the map that left this residual. A sample is taken to see only the rock under it."""
     start = rock.map
     for _ in progress.steps(range(rounds)):
         change = bilinear(rock.map - start, *place)
-        whitening = Whitening(residual - (change * columns).sum(0), position)
-        if rock.is_new:
-            whitening.excuse(residual, columns)
+        left = residual - (change * columns).sum(0)
+        whitening = Whitening(left, position)
+        if rock.is_searching:
+            whitening.excuse(left, columns)
         centres, whitened = whitening.rows - (ORDER + 1) // 2, whitening(columns)
         misfit = whitening(residual) - (change[:, centres] * whitened).sum(0)
-        rock.improve(whitened, misfit, place[:, centres], REFINEMENTS)
+        rock.improve(trust * whitened, trust * misfit, place[:, centres], REFINEMENTS)
+
+
+def _redundancy(place: Array) -> float:
+    """How many lines see the same geology, and so count as one. The samples' places are in clearances."""
+    row, column = np.floor(place / FOOTPRINT).astype(np.int64)
+    counts = np.unique(row * 2**31 + column, return_counts=True)[1]
+    return max(float(np.median(counts)) * SAMPLE_SPACING / FOOTPRINT, 1.0)
 
 
 def _near(place: Array, shape: tuple[int, int]) -> Array:

@@ -16,16 +16,14 @@ from .dem import Dem, Places
 from .effect import tile_side
 from .heights import buried_error
 from .landscape import Landscape
-from .model import SurveyModel
+from .model import SAMPLE_SPACING, SurveyModel
 from .relief import bilinear
-from .runs import Run, Samples, unbroken
+from .runs import Run, Samples, steadied, unbroken
 from .summation import BYTES_PER_THREAD
 
 MOST_BURIED = 0.05
 LOWEST = 0.2
 """Of the usual clearance: a sensor that seems lower is lifted, and left out of the fit."""
-SAMPLE_SPACING = 0.4
-"""In clearances."""
 EDGE_CLEARANCES = 3
 BYTES_PER_READING, FIT_BYTES = 400, 16 * 2**20
 
@@ -68,12 +66,11 @@ def fit_hills(
         land = Landscape(dem, places[covered], clearance, room)
     sensors = land.sensors(places, z)
     trusted = covered & ~in_gap & (z > sensors.plane + LOWEST * clearance)
-    sensors = replace(sensors, z=np.maximum(z, sensors.plane + LOWEST * clearance))
+    sound = unbroken(lines, trusted, clearance)
+    sensors = replace(sensors, z=np.maximum(steadied(z, sound, clearance), sensors.plane + LOWEST * clearance))
     survey = SurveyModel(land, sensors, unbroken(lines, known, clearance), basis)
     with progress.stage(0.1, 1.0):
-        magnetisation, effect = survey.fit(
-            values, Samples(unbroken(lines, trusted, clearance), SAMPLE_SPACING * clearance)
-        )
+        magnetisation, effect = survey.fit(values, Samples(sound, SAMPLE_SPACING * clearance))
     strength, place = kernels.strength(np.tensordot(basis, magnetisation, 1)), land.on_map(sensors)
     by_reading = np.where(known, bilinear(strength, *place), np.nan)
     _describe(by_reading[covered], magnetisation[:, survey.near].mean(1) if ambient else None, places.axes)
@@ -140,7 +137,7 @@ def _describe(strength: Array, mean: Array | None, axes: Array) -> None:
         progress.inform("The readings do not follow the terrain, so nothing is removed.")
         return
     low, usual, high = np.quantile(strength, [0.05, 0.5, 0.95])
-    progress.inform(f"The ground's magnetisation is about {usual:.2g} A/m; nine tenths of it, {low:.2g} to {high:.2g}.")
+    progress.inform(f"The ground's magnetisation is about {usual:.2f} A/m; nine tenths of it, {low:.2f} to {high:.2f}.")
     if mean is not None:
         east, north = mean[:2] @ axes
         inclination, declination = np.degrees(np.arctan2([-mean[2], east], [np.hypot(east, north), north]))

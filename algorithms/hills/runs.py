@@ -7,12 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.interpolate import CubicSpline
+from scipy.ndimage import correlate1d
 
 from .. import progress
 from ..field import Array
 
 BREAK_STEPS = 4.0
 """A step this many times the line's usual one, and longer than the clearance, breaks the line."""
+STEADY_CLEARANCES, JITTER = 1.5, 0.1
+"""Altitudes are smoothed over this far to each side, if they jitter by more than so many metres."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,23 @@ def unbroken(lines: Sequence[Run], kept: Array, clearance: float) -> list[Run]:
         cuts = 1 + np.flatnonzero(steps > max(BREAK_STEPS * usual, clearance))
         runs += [Run(*run) for run in zip(np.split(rows, cuts), np.split(distance, cuts)) if rows.size]
     return runs
+
+
+def steadied(z: Array, runs: Sequence[Run], clearance: float) -> Array:
+    """Without an altimeter's noise, which the computed field would have and the readings do not: local parabolas."""
+    steady = z.copy()
+    for run in runs:
+        length = run.distance[-1] - run.distance[0]
+        half = int(min(STEADY_CLEARANCES * clearance / length, 0.25) * run.rows.size) if length else 0
+        if half < 2:
+            continue
+        even = np.linspace(run.distance[0], run.distance[-1], run.rows.size)
+        rimmed = np.pad(np.interp(even, run.distance, z[run.rows]), half, "reflect", reflect_type="odd")
+        taps = np.linalg.pinv(np.vander(np.linspace(-1, 1, 2 * half + 1), 3))[-1]
+        smooth = np.interp(run.distance, even, correlate1d(rimmed, taps)[half:-half])
+        if np.median(np.abs(np.diff(smooth - z[run.rows], 2))) > 2 * JITTER:
+            steady[run.rows] = smooth
+    return steady
 
 
 class Knots:

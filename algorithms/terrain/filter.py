@@ -20,7 +20,8 @@ from .huestis import layer_magnetisation
 from .nonlinear import fit_terrain
 from .segments import blended, even_joints, spaced
 
-FEWEST_SAMPLES = 32
+FEWEST_SAMPLES, FEWEST_FITTED = 32, 24
+"""For a segment or a published method, and for the automatic fit of a whole line."""
 TOO_SHORT = "It is too short to tell the terrain's field by itself, so nothing is removed. With a DEM it would be."
 FLAT = 0.05
 """Metres of relief about a plane, RMS."""
@@ -65,7 +66,7 @@ def terrain_effect(
     known = np.isfinite(values) & np.isfinite(ground)
     if not np.isfinite(ground).any():
         raise InputError("It has no ground elevation. Check the terrain field, or use a DEM that covers it.")
-    fewest = FEWEST_SAMPLES // 2 if sensor is not None and np.isfinite(sensor).any() else FEWEST_SAMPLES
+    fewest = FEWEST_FITTED if sensor is not None and np.isfinite(sensor).any() else FEWEST_SAMPLES
     if settings.method == "automatic" and np.count_nonzero(known) < fewest:
         progress.warn(TOO_SHORT)
         return TerrainEffect(*(profile.with_values(np.full(values.size, value)) for value in (0.0, np.nan)))

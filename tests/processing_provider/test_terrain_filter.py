@@ -25,8 +25,29 @@ def test_every_source_of_elevation_gives_the_same_result(tmp_path):
     assert share_left(effect, HILLS) < 0.1 and column(first, "result") + effect == pytest.approx(READING)
     with_z = vector_layer("PointZ", [f"POINT Z({EAST + x} {NORTH} {z})" for x, z in zip(X, SENSOR)], mag=READING)
     northern = dem(tmp_path, epsg=32653, north=NORTH - 1e7)
-    for other in (filtered(TERRAIN_FIELD="dem", CLEARANCE_FIELD="radar"), filtered(with_z, DEM=northern)):
+    in_feet = points(X, mag=READING, dem_ft=GROUND / 0.3048, gps_ft=SENSOR / 0.3048)
+    for other in (
+        filtered(TERRAIN_FIELD="dem", CLEARANCE_FIELD="radar"),
+        filtered(in_feet, TERRAIN_FIELD="dem_ft", ALTITUDE_FIELD="gps_ft"),
+        filtered(with_z, DEM=northern, SEGMENT_LENGTH=1e5),
+    ):
         assert share_left(column(other, "terrain_effect"), effect) < 0.005
+
+
+@pytest.mark.parametrize("sensor", ["gps", None])
+def test_short_lines_keep_their_readings(sensor):
+    line = np.searchsorted([1, 6, 18, 46], np.arange(X.size), "right")
+    source, log = points(X, mag=READING, dem=GROUND, gps=SENSOR, line=line), Log()
+    result = filtered(source, TERRAIN_FIELD="dem", ALTITUDE_FIELD=sensor, feedback=log)
+    effect = column(result, "terrain_effect")
+    assert column(result, "result") + effect == pytest.approx(READING) and not effect[:18].any()
+    assert "too short" in log.warnings[-1]
+
+
+def test_lines_of_thirty_samples_lose_some_of_the_terrains_field():
+    source = points(X, mag=READING, dem=GROUND, gps=SENSOR, line=np.arange(X.size) // 30)
+    effect = column(filtered(source, TERRAIN_FIELD="dem", ALTITUDE_FIELD="gps"), "terrain_effect")
+    assert (HILLS - effect).reshape(-1, 30).std(1).mean() < 0.8 * HILLS.reshape(-1, 30).std(1).mean()
 
 
 def test_polygons_give_the_segments():
@@ -46,9 +67,8 @@ def test_without_a_sensor_it_falls_back_and_says_so(tmp_path):
 
 def test_dem_holes_are_bridged_and_named(tmp_path):
     log = Log()
-    result = filtered(
-        DEM=dem(tmp_path, np.where(np.abs(X - 9000) < 50, np.nan, GROUND)), ALTITUDE_FIELD="gps", feedback=log
-    )
+    holed = dem(tmp_path, np.where(np.abs(X - 9000) < 50, np.nan, GROUND))
+    result = filtered(DEM=holed, ALTITUDE_FIELD="gps", SEGMENT_LENGTH=1e5, feedback=log)
     assert "holes at 5 readings" in log.warnings[0] and share_left(column(result, "terrain_effect"), HILLS) < 0.12
 
 
@@ -57,6 +77,8 @@ def test_bad_elevations_are_refused(tmp_path):
         ({}, "elevation is missing"),
         ({"DEM": dem(tmp_path, north=NORTH + 5000)}, "does not cover"),
         ({"TERRAIN_FIELD": "gps", "ALTITUDE_FIELD": "dem"}, "below the ground"),
+        ({"DEM": dem(tmp_path, north=NORTH + 5000), "ALTITUDE_FIELD": "gps"}, "does not cover"),
+        ({"TERRAIN_FIELD": "dem", "MAGNETISATION": tmp_path / "m.tif"}, "needs a DEM"),
         ({"TERRAIN_FIELD": "dem", "METHOD": 2}, "needs the sensor"),
     ):
         with pytest.raises(QgsProcessingException, match=message):
