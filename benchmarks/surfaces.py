@@ -42,6 +42,8 @@ def main() -> None:
         coarse = write_raster(folder / "coarse.tif", drape[::2, ::2], transform=shifted)
         output = folder / "out.tif"
         carry = partial(run, "continuesurface", OUTPUT=output, ERROR=folder / "error.tif")
+        memory = added_memory(partial(carry, INPUT=holed, FROM=surface, TO=loose, MEMORY=BUDGET))
+        row("`continuesurface`, memory added / budget", memory / 2**20, BUDGET, "≤ 1", "MB")
         down = {
             grid: timed(partial(run, "downwardcontinue", INPUT=grid, DISTANCE=150, OUTPUT=output))
             for grid in (full, holed)
@@ -55,5 +57,3 @@ def main() -> None:
         ):
             for kind, ours, theirs in zip(("", ", CPU"), timed(partial(carry, INPUT=grid, **ends)), down[grid]):
                 row(f"`continuesurface`, {label} / `downwardcontinue`{kind}", ours, theirs, "≤ 10")
-        memory = added_memory(partial(carry, INPUT=holed, FROM=surface, TO=loose, MEMORY=BUDGET))
-        row("`continuesurface`, memory added / budget", memory / 2**20, BUDGET, "≤ 1", "MB")

@@ -37,7 +37,7 @@ def _nearness(known: Array, reach: int) -> Array:
 class Cutout(Transform[Grid]):
     """Of a field with no long wavelengths. It has no trend, and it is predicted only past the whole grid's border.
 
-    A trend, a prediction at a cut or a fill far from the data would differ from one window to the next, and show as a seam.
+    A trend, a prediction at a cut or a fill far from the data would differ between windows, and show as a seam.
     """
 
     def __init__(self, field: Grid, fades: Fades) -> None:

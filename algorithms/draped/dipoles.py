@@ -52,7 +52,7 @@ def _wrapped(surface: Array, length: int) -> Array:
 
 
 class DipoleSheet:
-    """Fitted to the transform of a grid that lies on `surface`, which has no gaps. With `order` 0 the surface is taken as level."""
+    """Fitted to a grid that lies on `surface`, which has no gaps. With `order` 0 the surface is taken as level."""
 
     def __init__(self, transform: Transform[Grid], surface: Array, order: int) -> None:
         self.transform, self._order = transform, order

@@ -117,8 +117,9 @@ class Rises:
 
     def __init__(self, rise: Array) -> None:
         low, high = float(rise.min()), float(rise.max())
-        stretched = np.linspace(*np.arcsinh(np.array([low, high]) * 30 / (high - low or 1)), RISE_KNOTS)
-        knots = np.sinh(stretched) * (high - low) / 30 if high > low else np.array([low])
+        near = (high - low) / 30 or 1.0  # the knots crowd round zero, where the filters change fastest
+        stretched = np.linspace(np.arcsinh(low / near), np.arcsinh(high / near), RISE_KNOTS)
+        knots = near * np.sinh(stretched) if high > low else np.array([low])
         if low < 0 < high:
             knots[1 + np.abs(knots[1:-1]).argmin()] = 0
         self.values, self.knots, self._entries = rise, knots[:, None], np.linspace(low, high, ENTRIES)

@@ -19,7 +19,7 @@ from .blocks import block_means
 Window = tuple[slice, ...]
 LOWEST, HIGHEST = -12_000.0, 1e6
 MOST_RELIEF = 20_000.0
-STEEP = 1.0
+STEEP, FLAT, FAR_APART = 1.0, 0.01, 500.0
 NAMES = "surface that the grid lies on", "surface to continue to"
 
 
@@ -107,17 +107,23 @@ class Outline:
                 "unreliable there. Check that it is in metres, and that it is the sensor's path and not the ground."
             )
 
-    def require_one_unit(self, cure: str) -> None:
-        """Refuse surfaces of which one is the other in feet."""
+    def check_units(self, cure: str) -> None:
+        """Refuse surfaces of which one is the other in feet, and warn of one that would meet the other if it were."""
         both = np.isfinite(self.target)
         pair = self.origin[both].astype(float), self.target[both].astype(float)
-        if min(pair[0].std(), pair[1].std()) < 0.01 or np.corrcoef(*pair)[0, 1] < 0.9:
-            return
+        alike = min(pair[0].std(), pair[1].std()) > FLAT and np.corrcoef(*pair)[0, 1] > 0.9
         for name, own, other in zip(NAMES, pair, pair[::-1]):
-            ratio = own.std() / other.std()
-            if 0.75 < FOOT * ratio < 1.2 and abs(np.mean(FOOT * own - other)) < abs(np.mean(own - other)) / 2:
+            apart, in_feet = abs(np.mean(own - other)), abs(np.mean(FOOT * own - other))
+            if own.std() <= FLAT or in_feet > apart / 2:
+                continue
+            if alike and 0.75 < FOOT * (ratio := own.std() / other.std()) < 1.2:
                 raise InputError(
                     f"The {name} rises {ratio:.1f} times as fast as the other, so it seems to be in feet. {cure}"
+                )
+            if apart > FAR_APART and own.min() > other.max():
+                progress.warn(
+                    f"The {name} is {apart:,.0f} m above the other, and would be {in_feet:,.0f} m from it if it were "
+                    f"in feet. {cure}"
                 )
 
     def statement(self) -> str:

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import progress, threads
-from ..draped.continuing import Passage
 from ..draped.journey import Journey, Surface, Window
+from ..draped.passage import Passage
 from ..errors import InputError
 from ..field import Array
 from ..formats.grid_writer import strip_writer
