@@ -7,7 +7,7 @@ dykes, are strongest on evenly spaced lines: their strength has a beat.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import nnls
@@ -26,6 +26,7 @@ LEAST_SHAPE, SHAPE_WEIGHT = 4.0, 0.4
 CLEAR_BEAT, LEAST_EVIDENCE = 6.0, 17.0
 """Swarms of straight, shallow dykes reach about 12."""
 MOST_UNEVENNESS = 40
+LEAST_REPEATS, CLEAR_CONTRAST = 1.25, 40
 MOST_FREEDOM = 12
 """No model fits a band better than its mean of this many values would."""
 
@@ -65,18 +66,30 @@ def _stripes_of(samples: list[Grid], ridge: Ridge, spacing: float | None, doubt:
         return None
     fitter = _Fitter(cuts, wavenumber)
     fit = fitter.best([spacing] if spacing else np.pi / wavenumber * np.geomspace(0.55, 2.2, 15))
-    geology_alone, repeats = fitter.geology_alone(), cuts.repeats(np.pi / fit.spacing)
-    if repeats * (geology_alone - fit.deviance) < LEAST_SHAPE * doubt / 2:
+    geology_alone, repeats = fitter.geology_alone(), cuts.repeats(wavenumber)
+    drifting = repeats > LEAST_REPEATS and np.max(cuts.ridge / cuts.flank) > CLEAR_CONTRAST
+    if not drifting and repeats * (geology_alone - fit.deviance) < LEAST_SHAPE * doubt / 2:
         return None
-    beat = find_beat(cuts, fit.spacing, fit.cubic, repeats)
+    beats = (find_beat(cuts, guess, fit.cubic, repeats) for guess in (fit.spacing, np.pi / wavenumber))
+    beat = max(beats, key=lambda each: each.evidence)
     if beat.evidence > CLEAR_BEAT and not spacing:
         fit = fitter.best([beat.spacing])
-    shape, corner = repeats * (geology_alone - fit.deviance), np.abs(cuts.centres - np.pi / fit.spacing).argmin()
-    convincing = shape >= LEAST_SHAPE * doubt and SHAPE_WEIGHT * shape + beat.evidence >= LEAST_EVIDENCE * doubt**2
-    everywhere = np.median(cuts.unevenness[max(corner - 1, 0) : corner + 2]) * doubt < MOST_UNEVENNESS
-    if not (convincing and everywhere) or fit.power[corner] <= doubt * cuts.flank[corner]:
+    corner = np.argsort(np.abs(cuts.centres - 1.05 * np.pi / fit.spacing))[:3]
+    if np.median(cuts.unevenness[corner]) * doubt > MOST_UNEVENNESS:
         return None
-    return _described(cuts, fit, ridge.azimuth, samples[0])
+    shape = repeats * (geology_alone - fit.deviance)
+    shaped = shape >= LEAST_SHAPE * doubt and np.median((fit.power / cuts.flank)[corner]) > doubt
+    # A few bands can hide the shape by chance. But geology that changes along strike makes no ridge this sharp.
+    drifting = drifting and np.median((cuts.ridge / cuts.flank)[corner]) > CLEAR_CONTRAST
+    if not (shaped or drifting) or SHAPE_WEIGHT * shape + beat.evidence < LEAST_EVIDENCE * doubt**2:
+        return None
+    return _described(cuts, _at_least_as_measured(cuts, fit, corner) if drifting else fit, ridge.azimuth, samples[0])
+
+
+def _at_least_as_measured(cuts: Cuts, fit: _Fit, bands: Array) -> _Fit:
+    """The fit may have given part of the stripes to long bodies."""
+    shape = cuts.averages[bands] @ gridding_power(cuts.wavenumbers * fit.spacing, fit.cubic)
+    return replace(fit, level=max(fit.level, float(np.median((cuts.ridge - cuts.flank)[bands] / shape))))
 
 
 def _non_negative_fit(design: Array, target: Array) -> Array:
