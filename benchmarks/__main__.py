@@ -14,6 +14,7 @@ EVERYTHING = (
     "picking",
     "terrain",
     "deliveries",
+    "surfaces",
     "surveys",
     "large",
 )

@@ -13,6 +13,8 @@ from . import page
 from .maps import draw_maps
 from .spectrum import CYCLES_PER_KILOMETRE, WAVENUMBER_LABEL, draw_spectrum
 
+BY_PLACE = " This is its gain on ordinary ground: it reaches further where the signal is stronger."
+
 
 def continuation_report(name: str, before: Grid, after: Grid, plan: Plan, warnings: Iterable[str]) -> str:
     trust, distance = plan.trust, plan.problem.distance
@@ -27,6 +29,12 @@ def continuation_report(name: str, before: Grid, after: Grid, plan: Plan, warnin
         ),
         ("Shallowest sources", f"{trust.source_depth:.0f} m", "below the survey, from the slope of the spectrum"),
     ]
+    flaws = plan.problem.flaws
+    if lines := flaws.stripes:
+        where = f"along lines at {lines.azimuth:.0f}°, {lines.spacing:.0f} m apart"
+        rows.append(("Stripes", f"{lines.deviation:.2g}", f"{where}: removed, and what is left counts in the error"))
+    if flaws.spikes:
+        rows.append(("Spikes", str(flaws.spikes), "of one cell each: removed"))
     maps, curves = page.new_figure(4.8), page.new_figure(3.8)
     draw_maps(maps, {"Before": before, f"{distance:g} m down": after})
     spectrum, gain = curves.subplots(1, 2)
@@ -38,7 +46,10 @@ def continuation_report(name: str, before: Grid, after: Grid, plan: Plan, warnin
         page.paragraph(f"Method: {plan.operator.choice}."),
         page.table(rows),
         page.picture(maps, "Both maps share one colour scale."),
-        page.picture(curves, "The filter follows exact continuation until noise prevails."),
+        page.picture(
+            curves,
+            "The filter follows exact continuation until noise prevails." + BY_PLACE * bool(plan.operator.adaptation),
+        ),
     )
 
 

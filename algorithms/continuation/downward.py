@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Generic
+from dataclasses import dataclass, replace
+from typing import Any, Generic
 
 import numpy as np
 
-from .. import progress
+from .. import progress, threads
 from ..choices import ALPHA_RULES, CONTINUATION_METHODS
-from ..errors import require_choice, require_positive
-from ..field import AnyField, excerpt
+from ..errors import InputError, require_choice, require_positive
+from ..field import AnyField, Array, excerpt, require_size
+from ..grid import Grid
+from ..large.microlevelling import microlevel
 from ..spectral.transform import Transform
 from .automatic import automatic
+from .beyond import MAP_SIDE, MEAN_SIDE, SKETCH_SIDE, beyond_of, inner_part, stride_for
+from .flaws import Flaws, lines_of, tell_spikes
 from .improved import improved
 from .isvd import isvd
 from .multiscale import multiscale
 from .operator import Operator, Problem
+from .ordinary import samples_of
 from .plain import plain
+from .spikes import find_spikes, roughness_deviation
 from .tikhonov import tikhonov
 from .trust import Trust, assess
 from .wiener import wiener
@@ -49,11 +55,22 @@ class Plan:
     operator: Operator
     trust: Trust
 
+    def with_variance(self, variance: float) -> Plan:
+        """Once an adaptation has shown the mean of its error's."""
+        return replace(self, trust=replace(self.trust, expected_error=float(np.sqrt(variance))))
+
+    def announce(self) -> None:
+        progress.inform(f"Method: {self.operator.choice}. {self.trust.statement()}")
+        for warning in self.trust.warnings(self.problem.distance):
+            progress.warn(warning)
+
 
 @dataclass(frozen=True)
 class Continuation(Generic[AnyField]):
     field: AnyField
     plan: Plan
+    error: AnyField | None = None
+    """One standard deviation of each cell, if it was asked for."""
 
     @property
     def trust(self) -> Trust:
@@ -62,28 +79,78 @@ class Continuation(Generic[AnyField]):
 
 def plan_continuation(problem: Problem, settings: Settings) -> Plan:
     operator = choose_operator(problem, settings)
-    trust = assess(problem, operator)
-    progress.inform(f"Method: {operator.choice}. {trust.statement()}")
-    for warning in trust.warnings(problem.distance):
-        progress.warn(warning)
-    return Plan(problem, operator, trust)
+    return Plan(problem, operator, assess(problem, operator))
 
 
-def downward_continue(field: AnyField, distance: float, settings: Settings | None = None) -> Continuation[AnyField]:
-    """The field `distance` metres lower, with an account of its error."""
+def downward_continue(
+    field: AnyField, distance: float, settings: Settings | None = None, error: bool = False
+) -> Continuation[AnyField]:
+    """The field `distance` metres lower, with an account of its error. A grid can have a map of the `error` too."""
     require_positive(distance, "distance")
-    with progress.stage(0.0, 0.5):
+    settings, samples, flaws = settings or Settings(), list[Grid](), Flaws()
+    if isinstance(field, Grid):
+        require_size(field.values.shape, field.values.size)
+        with progress.stage(0.0, 0.15):
+            field, samples, flaws = _prepared(field, settings)  # type: ignore[assignment]
+    elif error:
+        raise InputError("Only a grid has a map of its error. Use the profile's expected error.")
+    with progress.stage(0.15, 0.5):
         transform = Transform(field, distance)
-    with progress.stage(0.5, 0.6):
-        problem = Problem(transform.spectrum, distance, field.spacings, lambda: excerpt(field))
-        plan = plan_continuation(problem, settings or Settings())
-    with progress.stage(0.6, 0.9 if plan.operator.detail else 0.6):
-        detail = plan.operator.detail(problem, transform) if plan.operator.detail else None
-    with progress.stage(0.6 if detail is None else 0.9, 1.0):
-        result = transform.apply(plan.operator.kernel, last=True)
+    with progress.stage(0.5, 0.55):
+        problem = Problem(transform.spectrum, distance, field.spacings, lambda: excerpt(field), samples, flaws)
+        plan = plan_continuation(problem, settings)
+    with progress.stage(0.55, 1.0):
+        values, plan, deviation = _applied(transform, plan, error)
+    plan.announce()
+    return Continuation(field.with_values(values), plan, None if deviation is None else field.with_values(deviation))
+
+
+def _prepared(grid: Grid, settings: Settings) -> tuple[Grid, list[Grid], Flaws]:
+    """The published methods get the grid as it is."""
+
+    def samples() -> list[Grid]:
+        return samples_of(lambda window: grid.with_values(grid.values[window]), grid.values.shape)
+
+    if settings.method != "automatic":
+        return grid, samples(), Flaws()
+    stripes = None
+    if lines := lines_of(samples()):
+        with progress.stage(0.0, 0.9):
+            levelled = microlevel(grid, lines)
+        grid, stripes = levelled.field, levelled.plan.stripes
+    with progress.stage(0.9, 1.0):
+        spikes = find_spikes(grid.values, roughness_deviation(samples()))
+    tell_spikes(spikes)
+    grid = spikes.removed_from(grid)
+    return grid, samples(), Flaws(stripes, spikes.heights.size)
+
+
+def _applied(transform: Transform[Any], plan: Plan, error: bool) -> tuple[Array, Plan, Array | None]:
+    operator, problem, given = plan.operator, plan.problem, transform.field.values
+    with progress.stage(0.0, 0.6):
+        detail = operator.detail(problem, transform) if operator.detail else None
+        adapted = operator.adaptation.of(transform, error) if operator.adaptation else None
+    with progress.stage(0.6, 1.0):
+        values = transform.apply(operator.kernel, last=True, added=adapted.waves if adapted else None).values
     if detail is not None:
-        result.values[...] += detail
-    return Continuation(result, plan)
+        values += detail
+    if adapted:
+        stride = stride_for(given.shape, MEAN_SIDE)
+        inner = tuple(slice(part.start, part.stop, stride) for part in inner_part(given.shape))
+        plan = with_stated_error(plan, adapted.variance(inner)[np.isfinite(given[inner])], given, 1)
+    if not error:
+        return values, plan, None
+    rim, deviation = beyond_of(given, 1, problem, MAP_SIDE), np.empty(given.shape, given.dtype)
+    for rows in threads.blocks(*given.shape):
+        own = adapted.variance((rows, transform.inside[1])) if adapted else plan.trust.expected_error**2
+        deviation[rows] = rim.deviation(rows, given[rows], own)
+    return values, plan, deviation
+
+
+def with_stated_error(plan: Plan, variances: Array, thinned: Array, stride: int) -> Plan:
+    """From an adaptation's variances at inner cells, and every `stride`th row and column of the grid."""
+    own = float(variances.mean(dtype=float)) if variances.size else plan.trust.expected_error**2
+    return plan.with_variance(own + beyond_of(thinned, stride, plan.problem, SKETCH_SIDE).inner_variance())
 
 
 def choose_operator(problem: Problem, settings: Settings) -> Operator:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from .. import progress
@@ -10,21 +12,27 @@ from ..grid import Grid
 from ..spectral.kernels import Kernel
 from ..spectral.transform import Transform
 from .downward import Plan, Settings, choose_operator
-from .operator import Problem
+from .trust import expected_error
 
 FEWEST_CYCLES = 3
 
 
 def local_change(window: Grid, plan: Plan, settings: Settings) -> Array:
-    """What a window's own filter gives, less what the whole grid's gives.
+    """What a window's own filter gives, less what the whole grid's kernel gives; and the variance of its error.
 
-    Waves too long for the window to judge are left to the whole grid's filter, so they have no seams.
+    Waves too long for the window to judge are left to the whole grid's kernel, so they have no seams.
     """
-    distance, transform = plan.problem.distance, Transform(window, plan.problem.distance)
+    whole, transform = plan.problem, Transform(window, plan.problem.distance)
+    problem = replace(whole, spectrum=transform.spectrum, sample=lambda: excerpt(window), samples=[excerpt(window)])
     with progress.observed(progress.Recorder()):
-        own = choose_operator(Problem(transform.spectrum, distance, window.spacings, lambda: excerpt(window)), settings)
+        own = choose_operator(problem, settings)
     lowest = 2 * np.pi * FEWEST_CYCLES / float(np.multiply(window.values.shape, window.spacings).max())
     change = Kernel(
         lambda k: (own.kernel.gain(k) - plan.operator.kernel.gain(k)) * -np.expm1(-((k.radial / lowest) ** 4))
     )
-    return transform.apply(change, last=True, filled=True).values
+    if adapted := own.adaptation and own.adaptation.of(transform, smooth=True):
+        waves, variance = adapted.waves, adapted.variance(transform.inside)
+    else:
+        error = expected_error(problem.model, problem.distance, own.response(problem.spectrum.wavenumber))
+        waves, variance = None, np.full_like(window.values, error**2)
+    return np.array([transform.apply(change, last=True, filled=True, added=waves).values, variance])

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..field import Array, Field
+from ..grid import Grid
 from ..spectral import kernels
 from ..spectral.model import SpectrumModel, fit_spectrum
 from ..spectral.radial import RadialSpectrum
 from ..spectral.transform import Transform
+from .adaptive import Adaptation
+from .flaws import Flaws
+from .ordinary import ordinary_spectrum
 
 LARGEST_EXPONENT = 300.0
 
@@ -25,6 +29,14 @@ class Problem:
     spacings: tuple[float, ...]
     sample: Callable[[], Field]
     """A part of the data, small enough to be continued many times."""
+    samples: Sequence[Grid] = ()
+    """Of a grid: windows that stand for it."""
+    flaws: Flaws = field(default_factory=Flaws)
+    """What was taken out of it."""
+
+    @cached_property
+    def ordinary_spectrum(self) -> RadialSpectrum:
+        return ordinary_spectrum(self.spectrum, self.samples)
 
     @cached_property
     def model(self) -> SpectrumModel:
@@ -53,3 +65,5 @@ class Operator:
     """The method and its parameters, in words."""
     detail: Callable[[Problem, Transform[Any]], Array] | None = None
     """What a method that is not linear adds to the kernel's result. It depends only on the data nearby."""
+    adaptation: Adaptation | None = None
+    """Likewise, for the automatic method on a grid. The response is then that on ordinary ground."""

@@ -53,15 +53,21 @@ class Trust:
 def assess(problem: Problem, operator: Operator) -> Trust:
     spectrum, model = problem.spectrum, problem.model
     gain = operator.response(spectrum.wavenumber)
-    # The limits belong to the survey, so they come from a fit that does not know the distance asked for.
+    # The noise and the limits belong to the survey, so they come from a fit that does not know the distance asked for.
     survey = fit_spectrum(spectrum)
     return Trust(
-        model.noise_deviation,
+        _noise(survey, problem),
         _resolution(problem, operator),
         expected_error(model, problem.distance, gain),
         safe_distance(survey),
         source_depth(survey),
     )
+
+
+def _noise(survey: SpectrumModel, problem: Problem) -> float:
+    """That of ordinary ground, where a few sharp anomalies would pass for much more."""
+    whole, ordinary = survey.noise_deviation, fit_spectrum(problem.ordinary_spectrum).noise_deviation
+    return whole if whole < 1.2 * ordinary else ordinary
 
 
 def expected_error(model: SpectrumModel, distance: float, gain: Array) -> float:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -10,23 +11,30 @@ from pathlib import Path
 import numpy as np
 
 from .. import progress
-from ..continuation.downward import Plan, Settings, downward_continue, plan_continuation
+from ..continuation.beyond import MAP_SIDE, beyond_of, inner_part
+from ..continuation.downward import Plan, Settings, downward_continue, plan_continuation, with_stated_error
+from ..continuation.flaws import Flaws
 from ..continuation.local import local_change
 from ..continuation.operator import Problem
+from ..continuation.ordinary import samples_of
 from ..errors import InputError, require_positive
-from ..field import Array
+from ..field import Array, require_size
 from ..formats.grid_file import GridFile
 from ..grid import Grid
 from ..spectral.transform import Transform
 from .budget import Budget
-from .filtering import combined, on_disk, read_if_it_fits, whole_need
-from .job import Source
-from .output import output_for
+from .filtering import combined, read_if_it_fits, whole_need
+from .job import Job, Source, open_job
+from .mending import mended
+from .output import Output, output_for
 from .overview import every, preview_step
-from .transform import DiskTransform
-from .windows import Windows, Work, local_windows
+from .scratch import Sheet
+from .transform import DiskTransform, scratch_bytes, smallest_task
+from .windows import Windows, local_windows
 
-EDGE_COPIES, LOCAL_COPIES = 20, 6
+COPIES = {"multiscale edges": 20.0, "automatic": 7.0}
+"""Of the padded grid, or of a padded window."""
+LOCAL_COPIES, ROW_COPIES = 9, 4
 
 
 @dataclass(frozen=True)
@@ -44,70 +52,137 @@ def continue_file(
     settings: Settings | None = None,
     budget: Budget | None = None,
     local_window: float | None = None,
+    error_path: str | Path | None = None,
 ) -> ContinuedFile:
-    """With `local_window`, the filter follows the spectrum of windows so many metres wide."""
+    """With `local_window`, the filter follows the spectrum of windows so many metres wide.
+
+    One standard deviation of each cell is written too, if it has a path.
+    """
     require_positive(distance, "distance")
     source, budget, settings = Source.of(file), budget or Budget(), settings or Settings()
-    by_edges, step, size = settings.method == "multiscale edges", preview_step(source.shape), source.dtype.itemsize
-    if by_edges and local_window:
+    if settings.method == "multiscale edges" and local_window:
         raise InputError("The multiscale-edge method is local by itself. Leave the local window unset.")
-
-    def thinned(values: Array) -> Grid:
-        grid = source.geometry
-        return Grid(values, step * grid.dx, step * grid.dy, grid.rotation, grid.south_up)
-
-    with output_for(source, path) as output:
-        need = whole_need(source, distance, 5, EDGE_COPIES if by_edges else 1.2)
+    require_size(source.shape, source.shape[0] * source.shape[1])
+    with ExitStack() as stack:
+        outputs = [stack.enter_context(output_for(source, each)) for each in (path, error_path) if each]
+        need = whole_need(source, distance, 4 + len(outputs), COPIES.get(settings.method, 1.2))
         if grid := None if local_window else read_if_it_fits(source, budget, need):
             with progress.stage(0.12, 0.88):
-                result = downward_continue(grid, distance, settings)
-            output.whole(result.field.values)
-            return ContinuedFile(
-                result.plan, *(thinned(every(g.values, 0, (step, step))) for g in (grid, result.field))
-            )
-        costs = (EDGE_COPIES if by_edges else LOCAL_COPIES) * size, 3 * source.shape[1] * size
-        halo = int(min(24 + 4 * distance / min(source.geometry.spacings), 128))
-        windows = (
-            local_windows(source.geometry, local_window) if local_window else Windows.least(halo) if by_edges else None
-        )
-        with on_disk(
-            source, budget, distance, 1 + bool(windows), output, windows.need(*costs) if windows else 0
-        ) as transform:
+                result = downward_continue(grid, distance, settings, bool(error_path))
+            for output, each in zip(outputs, filter(None, (result.field, result.error))):
+                output.whole(each.values)
+            step = preview_step(source.shape)
+            previews = (_thinned(source, every(each.values, 0, (step, step))) for each in (grid, result.field))
+            return ContinuedFile(result.plan, *previews)
+        return _OnDisk(source, distance, settings, local_window).write(outputs, budget)
+
+
+def _thinned(source: Source, values: Array) -> Grid:
+    grid, step = source.geometry, preview_step(source.shape)
+    return Grid(values, step * grid.dx, step * grid.dy, grid.rotation, grid.south_up)
+
+
+class _OnDisk:
+    """The kernel goes through the transform on disk, and what depends on the place through windows."""
+
+    def __init__(self, source: Source, distance: float, settings: Settings, local_window: float | None) -> None:
+        self._source, self._distance, self._settings = source, distance, settings
+        self._local = local_windows(source.geometry, local_window) if local_window else None
+        self._copies, size = LOCAL_COPIES if self._local else COPIES.get(settings.method, 0), source.dtype.itemsize
+        self._costs = self._copies * size, ROW_COPIES * source.shape[1] * size
+        self._halo = int(min(24 + 4 * distance / min(source.geometry.spacings), 128))
+        self._step = preview_step(source.shape)
+
+    def write(self, outputs: list[Output], budget: Budget) -> ContinuedFile:
+        source, (folder, size) = self._source, outputs[0].need
+        windows = (self._local or Windows.least(self._halo)).need(*self._costs) if self._copies else 0
+        task = max(smallest_task(source, self._distance), windows)
+        scratch = scratch_bytes(source, self._distance, 1 + 2 * bool(self._copies))
+        with open_job([source], budget, task, scratch, (folder, size * len(outputs))) as job:
+            flaws = Flaws()
+            if self._settings.method == "automatic":
+                with progress.stage(0.0, 0.1):
+                    source, flaws = mended(job, source, budget)
+            with progress.stage(0.1, 0.4):
+                transform = DiskTransform(job, source, self._distance)
             with progress.stage(0.4, 0.45):
-                sample = partial(source.window, transform.overview.fullest)
-                plan = plan_continuation(
-                    Problem(transform.spectrum, distance, source.geometry.spacings, sample), settings
+                sample, samples = (
+                    partial(source.window, transform.overview.fullest),
+                    samples_of(source.window, source.shape),
                 )
-            with progress.stage(0.45, 0.55 if windows else 0.75):
-                parts: list[Callable[[slice], Array]] = [*transform.apply([plan.operator.kernel], last=True)]
-            if windows:
-                windows = windows if local_window else Windows.within(transform.job.share, halo, *costs)
-                with progress.stage(0.55, 0.75):
-                    parts.append(_added(transform, windows, partial(_change, plan, settings)))
-            previews = []
+                problem = Problem(transform.spectrum, self._distance, source.geometry.spacings, sample, samples, flaws)
+                plan = plan_continuation(problem, self._settings)
+            return self._apply(transform, plan, outputs)
 
-            def watched() -> Iterator[tuple[slice, Array]]:
-                for rows, values in combined(transform, parts, np.add if windows else np.asarray):
-                    previews.append(every(values, rows.start, (step, step)))
-                    yield rows, values
+    def _apply(self, transform: DiskTransform, plan: Plan, outputs: list[Output]) -> ContinuedFile:
+        source, before = transform.overview.source, transform.overview.preview
+        with progress.stage(0.45, 0.55):
+            (filtered,) = transform.apply([plan.operator.kernel], last=True)
+        with progress.stage(0.55, 0.75):
+            change, variance, thinned = self._by_windows(transform.job, source, plan, len(outputs) > 1)
+        if thinned is not None:
+            inner = inner_part(before.shape)
+            plan = with_stated_error(plan, thinned[inner][np.isfinite(before[inner])], before, self._step)
+        plan.announce()
+        previews = []
 
-            output.strips(watched())
-            return ContinuedFile(plan, thinned(transform.overview.preview), thinned(np.concatenate(previews)))
+        def watched() -> Iterator[tuple[slice, Array]]:
+            parts = [filtered, change.rows] if change else [filtered]
+            for rows, values in combined(transform, parts, np.add if change else np.asarray):
+                previews.append(every(values, rows.start, (self._step,) * 2))
+                yield rows, values
+
+        outputs[0].strips(watched())
+        for output in outputs[1:]:
+            rim, even = beyond_of(before, self._step, plan.problem, MAP_SIDE), plan.trust.expected_error**2
+            output.strips(
+                (rows, rim.deviation(rows, source.rows(rows), variance.rows(rows) if variance else even))
+                for rows in _checked(transform.strips)
+            )
+        return ContinuedFile(plan, _thinned(source, before), _thinned(source, np.concatenate(previews)))
+
+    def _by_windows(
+        self, job: Job, source: Source, plan: Plan, mapped: bool
+    ) -> tuple[Sheet | None, Sheet | None, Array | None]:
+        """What they add; and the variance of the error if they know it, whole if it is to be `mapped`, and thinned."""
+        adaptation = plan.operator.adaptation
+        if not (self._local or adaptation or plan.operator.detail):
+            return None, None, None
+        windows = self._local or Windows.within(job.share, self._halo, *self._costs)
+        if adaptation and not self._local:
+            wider = Windows.within(job.share, adaptation.halo(source.geometry.spacings), *self._costs)
+            windows = wider if wider.need(*self._costs) <= job.share else windows
+        work = partial(_change, plan, self._settings, bool(self._local), mapped)
+        idle = partial(_unchanged, plan.trust.expected_error**2)
+        row = partial(windows.row, [source.rows], source.geometry, source.shape, work, idle)
+        strips: list[slice] = []
+        sheets, thinned = [job.sheet(strips, source.shape[1], source.dtype) for _ in range(1 + mapped)], []
+        for rows, bands in windows.joined(job.arrays(row, windows.cores(source.shape[0])), source.shape[0]):
+            strips.append(rows)
+            thinned.append(every(bands[1], rows.start, (self._step,) * 2))
+            for sheet, values in zip(sheets, bands):
+                sheet.write(rows, values)
+        return sheets[0], sheets[1] if mapped else None, None if plan.operator.detail else np.concatenate(thinned)
 
 
-def _change(plan: Plan, settings: Settings, grids: list[Grid]) -> Array:
-    if plan.operator.detail:
-        return plan.operator.detail(plan.problem, Transform(grids[0], plan.problem.distance))
-    return local_change(grids[0], plan, settings)
+def _checked(strips: list[slice]) -> Iterator[slice]:
+    for rows in strips:
+        progress.check_cancelled()
+        yield rows
 
 
-def _added(transform: DiskTransform, windows: Windows, work: Work) -> Callable[[slice], Array]:
-    """The windows' results, kept on disk."""
-    job, source = transform.job, transform.overview.source
-    row = partial(windows.row, [source.rows], source.geometry, source.shape, work, lambda g: np.zeros_like(g[0].values))
-    strips: list[slice] = []
-    sheet = job.sheet(strips, source.shape[1], source.dtype)
-    for rows, values in windows.joined(job.arrays(row, windows.cores(source.shape[0])), source.shape[0]):
-        strips.append(rows)
-        sheet.write(rows, values)
-    return sheet.rows
+def _change(plan: Plan, settings: Settings, local: bool, smooth: bool, grids: list[Grid]) -> Array:
+    """To the kernel's result in a window; and the variance of the error there."""
+    if local:
+        return local_change(grids[0], plan, settings)
+    operator, transform = plan.operator, Transform(grids[0], plan.problem.distance)
+    if operator.adaptation:
+        adapted = operator.adaptation.of(transform, smooth)
+        return np.array([adapted.change(transform), adapted.variance(transform.inside)], grids[0].values.dtype)
+    bands = _unchanged(plan.trust.expected_error**2, grids)
+    bands[0] = operator.detail(plan.problem, transform) if operator.detail else 0
+    return bands
+
+
+def _unchanged(variance: float, grids: list[Grid]) -> Array:
+    return np.array([np.full_like(grids[0].values, each) for each in (0, variance)])

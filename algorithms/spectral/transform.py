@@ -72,6 +72,13 @@ def require_finite(values: Array) -> None:
         )
 
 
+def add_waves(total: Array, waves: Array) -> None:
+    """Add a grid's spectrum of low wavenumbers to one that has more."""
+    rising, columns = (len(waves) + 1) // 2, waves.shape[1]
+    total[:rising, :columns] += waves[:rising]
+    total[len(total) - len(waves) + rising :, :columns] += waves[rising:]
+
+
 def restore_trend(
     values: Array, corner: tuple[int, ...], trend: Trend, kernel: Kernel, spacings: tuple[float, ...], headings: Array
 ) -> None:
@@ -111,8 +118,11 @@ class Transform(Generic[AnyField]):
         sums = threads.each(lambda chosen: rings.sums(chosen, coefficients[..., rings.columns[chosen]]), blocks)
         return rings.spectrum(sums, self.count)
 
-    def apply(self, kernel: Kernel, last: bool = False, filled: bool = False) -> AnyField:
-        """The filtered field. The `last` kernel may use up the spectrum; `filled` leaves the gaps filled."""
+    def apply(self, kernel: Kernel, last: bool = False, filled: bool = False, added: Array | None = None) -> AnyField:
+        """The filtered field, with any `added` waves.
+
+        The `last` kernel may use up the spectrum; `filled` leaves the gaps filled.
+        """
         product = self.coefficients if last else np.empty_like(self.coefficients)
 
         def multiply(rows: slice) -> None:
@@ -121,6 +131,8 @@ class Transform(Generic[AnyField]):
 
         with progress.stage(0.0, 0.3):
             threads.each(multiply, threads.blocks(len(product), product[0].size))
+        if added is not None:
+            add_waves(product, added)
         if last:
             del self.coefficients
         with progress.stage(0.5, 1.0):

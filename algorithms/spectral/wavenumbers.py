@@ -27,7 +27,7 @@ class Wavenumbers:
     def columns(self, chosen: slice | Array) -> Wavenumbers:
         return Wavenumbers((*self.axes[:-1], self.axes[-1][..., chosen]), self.headings)
 
-    def rows(self, chosen: slice) -> Wavenumbers:
+    def rows(self, chosen: slice | Array) -> Wavenumbers:
         return Wavenumbers((self.axes[0][chosen], *self.axes[1:]), self.headings)
 
     @cached_property

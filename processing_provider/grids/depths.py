@@ -27,8 +27,8 @@ class GridDepths(Algorithm):
     keywords = "euler deconvolution,structural index,depth to source,basement,strike,dykes,contacts"
     manual = """
         Finds the place, depth and structural index of each source under a grid, with no window or index to choose.
-        A compact body gets one point; a dyke or a contact gets a chain of points with their strike. Magnetic data
-        need no reduction to the pole.
+        Use it to map the depth of the cover, or to rank targets. A compact body gets one point; a dyke or a contact
+        gets a chain of points with their strike. Magnetic data need no reduction to the pole.
 
         Depths are below the sensor. In magnetics an index of 0 is a contact, 1 a thin dyke, 2 a pipe and 3 a compact
         body; in gravity each is one less. The deviation covers noise, neighbours and a shape that is not ideal. A

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .. import budgets, operations, parameters
+from .. import budgets, operations, parameters, sinks
 from ..parameters import Parameter
 from ..run import Results, Run
 from .base import GridAlgorithm
@@ -22,7 +22,8 @@ class DownwardContinue(GridAlgorithm):
         overlap, while keeping the field's own units.
 
         Give the distance and nothing else. The automatic method measures signal and noise in the grid's spectrum,
-        and amplifies only the wavelengths in which signal prevails. The published methods are there for comparison.
+        and in each place amplifies only the wavelengths in which signal prevails there. It takes out spikes and the
+        stripes of flight lines first, and says so. The published methods are there for comparison.
 
         The log and the report say how far to trust the result: the noise found, the resolution kept, the error to
         expect, and the safe distance. You are warned when the distance is past it, or goes through the sources.
@@ -34,6 +35,7 @@ class DownwardContinue(GridAlgorithm):
     def inputs(self) -> list[Parameter]:
         return [
             *super().inputs(),
+            parameters.grid_output("Error", "ERROR", "One standard deviation of each cell.", optional=True),
             parameters.report("The spectrum with its fit, the filter, and maps before and after."),
         ]
 
@@ -42,11 +44,14 @@ class DownwardContinue(GridAlgorithm):
 
     def convert(self, run: Run, file: GridFile, output: str, name: str) -> Results:
         from ...algorithms.large.continuing import continue_file
+        from .. import rasters, styles
 
         report, settings, budget = run.report_file(), operations.read_downward(run), budgets.read_budget(run)
-        result = continue_file(
-            file, output, run.number("DISTANCE"), settings, budget, run.optional_number("LOCAL_WINDOW")
-        )
+        error = rasters.output_file(run, "ERROR") if sinks.wanted(run, "ERROR") else None
+        window = run.optional_number("LOCAL_WINDOW")
+        result = continue_file(file, output, run.number("DISTANCE"), settings, budget, window, error)
+        if error:
+            run.present("ERROR", f"{name}: {self.caption(run)}, error", styles.error_map)
         if report:
             from ...reports.continuation import continuation_report
 

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -20,6 +21,7 @@ from potfield.algorithms.large.budget import Budget
 from potfield.algorithms.large.continuing import continue_file
 from qgis.core import QgsProcessingException
 from scipy import fft
+from scipy.interpolate import CubicSpline
 
 SHAPE = (900, 1001)
 
@@ -241,3 +243,22 @@ def test_a_scheduler_that_has_gone_is_named(grids, tmp_path, monkeypatch):
         with pytest.raises(InputError, match="No Dask scheduler answers"):
             continue_file(grids["full"], tmp_path / "a.tif", 100, budget=budget)
     assert not os.listdir(tmp_path)
+
+
+def test_stripes_spikes_and_the_error_map_are_the_same_out_of_core(tmp_path, rng):
+    lines = np.arange(-4, 508, 4)
+    values = geology()()[:500, :600] + rng.normal(0, 0.3, (500, 600))
+    values += CubicSpline(lines, rng.normal(0, 2, lines.size))(np.arange(500))[:, None]
+    values[[63, 64, 300], [100, 300, 500]] += 400
+    values[200:230, :80] = np.nan
+    given = {"INPUT": write_raster(tmp_path / "a.tif", values), "DISTANCE": 150, "ERROR": "TEMPORARY_OUTPUT"}
+    log = Log()
+    whole, parts = (
+        run("downwardcontinue", log, OUTPUT="TEMPORARY_OUTPUT", REPORT="TEMPORARY_OUTPUT", **given, **budget)
+        for budget in ({}, {"MEMORY": 38})
+    )
+    assert sum("3 in all" in warning for warning in log.warnings) == 2
+    assert misfit(*(read_raster(each["OUTPUT"]) for each in (parts, whole))) < 0.02
+    assert np.nanmedian(np.abs(read_raster(parts["ERROR"]) / read_raster(whole["ERROR"]) - 1)) < 0.1
+    assert parts["EXPECTED_ERROR"] == pytest.approx(whole["EXPECTED_ERROR"], 0.1)
+    assert "Stripes" in Path(parts["REPORT"]).read_text(encoding="utf-8")

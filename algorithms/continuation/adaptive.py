@@ -1,0 +1,180 @@
+"""Weigh each band of a ladder, place by place, by its signal over its noise.
+
+A band's own power is a poor guide to that where the two are alike. So it is pooled with what the band before, which is
+far clearer, leads one to expect. Each band is worked on the coarsest lattice that holds it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import gaussian_filter
+
+from .. import progress, threads
+from ..field import Array
+from ..grid import Grid
+from ..spectral.transform import Transform, add_waves
+from .ladder import Band, Ladder
+from .spikes import BLOCK, noise_excess
+
+FOOTPRINT, REACH = 0.3, 2.2
+"""A band's power is taken over a Gaussian, whose deviation is this share of its wavelength, to so many deviations."""
+BLOCK_CELLS, HALO_WAVELENGTHS = 2**17, 4
+FREEDOM, EXPECTATION = 3.0, 0.8
+"""Independent values in that power; and the share of the usual ratio between bands that is expected."""
+SURPRISE, GREATEST_RISE = 4.0, 10.0
+"""Power beyond so many times the noise is signal, unless that is so many times what the band before allows."""
+SLACK = 2.0
+"""A source's power gathers as its bands narrow, so at its peak it may fall this much less than its spectrum."""
+OVERLAP = 1.6
+"""How much the bands' errors repeat each other, as measured on model scenes."""
+
+
+@dataclass(frozen=True)
+class Adapted:
+    waves: Array
+    """What to add to the spectrum of the ladder's rung, at its lower wavenumbers."""
+    coarse_variance: Array
+    """Of the error, on a lattice over the padded grid."""
+    padded_shape: tuple[int, ...]
+
+    def change(self, transform: Transform[Grid]) -> Array:
+        """The waves on the grid's cells."""
+        waves = np.zeros_like(transform.coefficients)
+        add_waves(waves, self.waves)
+        return transform.to_space(waves)[transform.inside]
+
+    def variance(self, window: tuple[slice, ...]) -> Array:
+        """On some of the grid's cells."""
+        values = self.coarse_variance
+        for axis, (part, whole) in enumerate(zip(window, self.padded_shape)):
+            node, share = np.divmod(np.arange(*part.indices(whole)) * values.shape[axis] / whole, 1)
+            near, far = (values.take(node.astype(int) + shift, axis, mode="wrap") for shift in (0, 1))
+            values = near + np.expand_dims(share.astype(np.float32), 1 - axis) * (far - near)
+        return values
+
+
+@dataclass(frozen=True)
+class Adaptation:
+    ladder: Ladder
+    usual_roughness: float
+
+    def halo(self, spacings: tuple[float, ...]) -> int:
+        """Cells that a window must see beyond what it keeps."""
+        doubtful = next((band for band in self.ladder.bands if not band.usual), self.ladder.bands[-1])
+        return int(np.clip(HALO_WAVELENGTHS * 2 * np.pi / doubtful.middle / min(spacings), 24, 184))
+
+    def of(self, transform: Transform[Grid], smooth: bool = False) -> Adapted:
+        """If `smooth`, the variance is fit for a map."""
+        with progress.stage(0, 0):
+            excess = noise_excess(transform.field.values, self.usual_roughness)
+        return _adapt(transform, self.ladder, excess, smooth)
+
+
+@dataclass(frozen=True)
+class _Knowledge:
+    """By place, after some bands."""
+
+    ratio: Array
+    """The signal's power over the noise's, in the last band."""
+    lag: Array
+    """The root of how much more that has fallen than on ordinary ground."""
+    variance: Array
+
+
+def _adapt(transform: Transform[Grid], ladder: Ladder, excess: Array | None, smooth: bool) -> Adapted:
+    shapes = [_lattice(transform, band.top) for band in ladder.bands]
+    total, known = np.zeros(_half(np.max(shapes, 0)), transform.coefficients.dtype), None
+    if excess is not None:
+        excess = np.pad(excess, [(0, max(n // BLOCK - m, 0)) for n, m in zip(transform.shape, excess.shape)], "edge")
+    for band, shape in progress.steps(list(zip(ladder.bands, shapes))):
+        coarseness = np.divide(transform.shape, shape)
+        widths = FOOTPRINT * 2 * np.pi / band.middle / (coarseness * transform.field.spacings)
+        with progress.stage(0, 0):
+            weighing = _Weighing(_band_values(transform, ladder, band, shape), coarseness.prod(), ladder, band, widths)
+            threads.each(partial(weighing.weigh, known, excess), threads.blocks(*shape, BLOCK_CELLS))
+        known = weighing.found
+        if smooth:
+            gaussian_filter(known.variance, widths, output=known.variance, mode="wrap")
+        change = weighing.change
+        del weighing
+        add_waves(total, fft.rfft2(change, overwrite_x=True, workers=threads.count()))
+    assert known is not None
+    return Adapted(total, known.variance, transform.shape)
+
+
+class _Weighing:
+    """Of one band, whose values are `scale` times its field."""
+
+    def __init__(self, values: Array, scale: float, ladder: Ladder, band: Band, widths: Array) -> None:
+        self._values, self._band, self._widths, self._ladder = values, band, widths, ladder
+        self._unit = float(scale * np.sqrt(band.noise))
+        self.change = np.empty_like(values)
+        self.found = _Knowledge(*(np.empty(values.shape, np.float32) for _ in range(3)))
+
+    def weigh(self, before: _Knowledge | None, excess: Array | None, rows: slice) -> None:
+        band, shape = self._band, self._values.shape
+
+        def here(coarse: Array) -> Array:
+            down, across = (np.rint(np.arange(n) * m / n).astype(int) % m for n, m in zip(shape, coarse.shape))
+            return coarse[down[rows]].take(across, 1)
+
+        noisier = np.float32(1) if excess is None else here(excess)
+        power = self._power(rows) / noisier
+        if before is None:
+            ratio, lag, variance = np.maximum(power - 1, 0.1), 1.0, self._ladder.sure_noise * noisier
+            variance += self._ladder.even_variance
+        else:
+            ratio, lag = _pooled(power, here(before.ratio), here(before.lag), band)
+            variance = here(before.variance)
+        odds = np.minimum(band.centring * ratio, 1e12)
+        odds *= np.sqrt(odds)
+        weight = odds / (1 + odds)
+        lost = (1 - weight) ** 2 + (self._ladder.unseen if band is self._ladder.bands[-1] else 0)
+        self.found.variance[rows] = variance + OVERLAP * band.noise * noisier * (weight**2 + lost * ratio)
+        self.found.ratio[rows], self.found.lag[rows] = ratio, lag
+        np.multiply(self._values[rows], weight - band.usual, out=self.change[rows])
+
+    def _power(self, rows: slice) -> Array:
+        """Over that of the usual noise."""
+        halo = int(REACH * self._widths[0] + 0.5)
+        part = self._values.take(np.arange(rows.start - halo, rows.stop + halo), 0, mode="wrap") / self._unit
+        squares = np.square(np.clip(part, -1e12, 1e12, out=part), dtype=np.float32)
+        smoothed = gaussian_filter(squares, self._widths, mode="wrap", truncate=REACH)
+        return smoothed[halo : len(smoothed) - halo]
+
+
+def _pooled(power: Array, before: Array, lag: Array, band: Band) -> tuple[Array, Array]:
+    """The ratio of signal to noise, and its lag. Its prior is as uncertain as it is large."""
+    expected = before * lag * float(EXPECTATION * band.fall)
+    trust = np.square(expected / (expected + 1))
+    trust /= trust + 1 / FREEDOM
+    ratio = np.maximum(expected + trust * (power - 1 - expected), power - SURPRISE)
+    usual = before * float(band.least_fall) + 1e-30
+    np.minimum(ratio, before * float(min(GREATEST_RISE * band.least_fall, SLACK * band.slowest_fall)), out=ratio)
+    return np.maximum(ratio, 1e-12, out=ratio), np.sqrt(np.clip(ratio / usual, 0.03, 1))
+
+
+def _lattice(transform: Transform[Grid], top: float) -> tuple[int, ...]:
+    wanted = (top * step / np.pi * whole + 4 for step, whole in zip(transform.field.spacings, transform.shape))
+    return tuple(min(fft.next_fast_len(int(n), real=True), whole) for n, whole in zip(wanted, transform.shape))
+
+
+def _half(shape: Array | tuple[int, ...]) -> tuple[int, int]:
+    return shape[0], shape[1] // 2 + 1
+
+
+def _band_values(transform: Transform[Grid], ladder: Ladder, band: Band, shape: tuple[int, ...]) -> Array:
+    waves = np.empty(_half(shape), transform.coefficients.dtype)
+    rows, columns = np.rint(fft.fftfreq(shape[0]) * shape[0]).astype(int), slice(waves.shape[1])
+    gain = ladder.kernel(band.gain).gain
+
+    def multiply(part: slice) -> None:
+        k = transform.wavenumbers.rows(rows[part]).columns(columns)
+        np.multiply(transform.coefficients[rows[part], columns], gain(k), out=waves[part])
+
+    threads.each(multiply, threads.blocks(*waves.shape))
+    return fft.irfft2(waves, shape, overwrite_x=True, workers=threads.count())

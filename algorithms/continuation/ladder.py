@@ -1,0 +1,139 @@
+"""A ladder of ever sharper continuations. The differences between its rungs are bands, of which each place takes
+as many as its own signal bears.
+
+A band spans at most a set ratio of wavenumbers, and a set fall of the signal over the noise. So its footprint is about
+as wide as the sources are deep.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.special import ndtr
+
+from ..field import Array
+from ..spectral.kernels import Kernel, tabulated
+from ..spectral.model import SpectrumModel
+from ..spectral.wavenumbers import Wavenumbers
+
+if TYPE_CHECKING:
+    from .operator import Problem
+
+KNOTS = 2048
+LONGEST = 0.08
+"""Radians per cell. Longer waves always pass."""
+GREATEST_RATIO, GREATEST_FALL, SOFTNESS = 0.5, 3.0, 0.6
+"""Of a band, as logarithms; and the width of a rung's edge, in bands."""
+SURE, HOPELESS = 7.0, -3.0
+"""Logarithms of the signal over the noise: on ordinary ground where the bands begin, and on rough where they end."""
+SPARSEST, SHORTEST = 4.0, 1.25
+"""The logarithm of how far rough ground may exceed the mean; and the last band's middle, over Nyquist's wavenumber."""
+UNSEEN, ALIASED = 2.0, 0.5
+NEGLIGIBLE = 4e-3
+NOISE_MARGIN = 1.3
+"""Noise beyond this multiple of that on ordinary ground is signal."""
+QUIETEST = 0.03
+"""Of the noise at the shortest waves: the least that is believed, since ground may be flat by mere rounding."""
+
+
+@dataclass(frozen=True)
+class Band:
+    gain: Array
+    """By the ladder's knots. It includes the continuation."""
+    middle: float
+    top: float
+    noise: float
+    """The variance of the noise in it."""
+    usual: bool
+    """Whether ordinary ground takes it, and so the ladder's own rung has it."""
+    fall: float
+    """The ratio of signal to noise, over that in the band before, on ordinary ground."""
+    least_fall: float
+    """The same over the whole grid."""
+    slowest_fall: float
+    """The same for a compact source at the lower level."""
+    centring: float
+    """The ratio at its middle, over that in all of it."""
+
+
+@dataclass(frozen=True)
+class Ladder:
+    knots: Array
+    """Wavenumbers."""
+    rung: Array
+    """The gain that suits ordinary ground."""
+    wiener: Array
+    """The gain of least error there, which the bands' weights come to."""
+    bands: tuple[Band, ...]
+    sure_noise: float
+    """The variance of the noise in the waves that always pass."""
+    unseen: float
+    """The signal past the last band, over that in it."""
+    even_variance: float = 0.0
+    """Of any further error that is the same everywhere."""
+    damping: Callable[[Wavenumbers], Array] | None = None
+    """A further gain, which depends on direction."""
+
+    def kernel(self, gain: Array, reach: float = 0.0) -> Kernel:
+        radial = tabulated(lambda k: np.interp(k, self.knots, gain), self.knots[-1], reach)
+        damping = self.damping
+        return radial if damping is None else replace(radial, gain=lambda k: radial.gain(k) * damping(k))
+
+
+def ladder_for(problem: Problem, ordinary: SpectrumModel) -> Ladder:
+    spectrum, distance = problem.spectrum, problem.distance
+    knots = np.pi * float(np.linalg.norm(1 / np.array(problem.spacings))) * np.linspace(0, 1, KNOTS) ** 2
+    noise, clarity = _noise_and_clarity(knots, problem.model, ordinary, distance)
+    plain = np.minimum(_falling(np.log(ordinary.signal(knots) + 1e-300) - np.log(noise), knots, distance), clarity)
+    steps = np.maximum(-np.diff(clarity), 2 * distance * np.diff(knots)) / GREATEST_FALL
+    steps = np.maximum(steps, np.diff(np.log(knots + knots[1])) / GREATEST_RATIO)
+    position = np.r_[0, np.cumsum(steps)]
+    first = max(LONGEST * spectrum.nyquist / np.pi, knots[np.argmax(plain < SURE)])
+    position -= np.interp(min(first, knots[np.argmax(clarity < 0) or -1] / 2), knots, position)
+    rings = np.interp(knots, spectrum.wavenumber, np.cumsum(spectrum.share) - spectrum.share / 2)
+    powers = np.gradient(rings) * noise
+    hope = clarity + np.clip(clarity - plain, 0, SPARSEST)
+    growth = np.exp(np.minimum(knots * distance, 100))
+    lower = rung = sure = growth * ndtr(-position / SOFTNESS)
+    shallowest = 2 * (np.log(knots + knots[1]) - knots * distance) - np.log(noise / noise.max())
+    bands, before = list[Band](), None
+    for number in range(1, int(position[-1]) + 2):
+        at = int(np.searchsorted(position, number - 0.5).clip(1, KNOTS - 1))
+        if bands and (hope[at] < HOPELESS or knots[at] > SHORTEST * spectrum.nyquist):
+            break
+        higher = growth * ndtr((number - position) / SOFTNESS)
+        gain, lower = np.maximum(higher - lower, 0), higher
+        weights = gain**2 * powers + 1e-300
+        laws = np.exp(np.clip([plain, clarity, shallowest], -300, 200))
+        ratios = np.average(laws, 1, weights) + 1e-300
+        falls, before = (np.ones(3) if before is None else ratios / before), ratios
+        top = knots[np.flatnonzero(gain >= NEGLIGIBLE * gain.max())[-1]]
+        centring = float(np.exp(np.clip(clarity[at] - np.log(ratios[1]), -10, 3)))
+        usual = bool(plain[at] > 0)
+        bands.append(Band(gain, knots[at], top, weights.sum(), usual, falls[:2].min(), falls[1], falls[2], centring))
+        rung = higher if usual else rung
+    wiener = growth / (1 + np.exp(np.minimum(-plain, 700)))
+    unseen = UNSEEN * bands[-1].least_fall + ALIASED * (bands[-1].middle > 0.8 * spectrum.nyquist)
+    return Ladder(knots, rung, wiener, tuple(bands), float(sure**2 @ powers), unseen)
+
+
+def _noise_and_clarity(
+    knots: Array, whole: SpectrumModel, ordinary: SpectrumModel, distance: float
+) -> tuple[Array, Array]:
+    """The noise's power, and the logarithm of the whole grid's signal over it."""
+    apparent = whole.noise(knots)
+    noise = np.clip(NOISE_MARGIN * ordinary.noise(knots), QUIETEST * apparent[-1], apparent)
+    signal = whole.signal(knots) + np.where(apparent > 3 * noise, apparent - noise, 0)
+    noise = noise + 1e-16 * signal.max() + 1e-200
+    return noise, _falling(np.log(signal + 1e-300) - np.log(noise), knots, distance)
+
+
+def _falling(clarity: Array, knots: Array, distance: float) -> Array:
+    """It never rises, and once it is under zero it falls as fast as a source at the lower level would make it."""
+    drowned = int(np.argmax(clarity < 0)) if clarity.min() < 0 else KNOTS - 1
+    least = 2 * distance * np.diff(knots) * (np.arange(KNOTS - 1) >= drowned)
+    fallen = np.r_[0, np.cumsum(np.minimum(np.diff(clarity), -least))]
+    return fallen + clarity[drowned] - fallen[drowned]
