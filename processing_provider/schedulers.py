@@ -34,7 +34,8 @@ def is_from_model(run: Run, address: str) -> bool:
     if not inputs or scopes[calls[-1]].variable("algorithm_id") != run.algorithm.id():
         return False
     call, variables = scopes[calls[0]], scopes[calls[0] + 1]
-    definitions = [each for model in _stored_models(call, variables) for each in _definitions(model)]
+    models = _stored_models(call, variables)  # a definition points at its model, which must outlive it
+    definitions = [each for model in models for each in model.parameterDefinitions()]
     names = {*inputs[0].variableNames(), *(definition.name() for definition in definitions)}
     given = {name for name in names if _is_same(_argument(call, name), address)}
     return not given or any(_suggests(run, each, address) for each in definitions if each.name() in given)
@@ -49,11 +50,6 @@ def _stored_models(call: QgsExpressionContextScope, variables: QgsExpressionCont
     if not is_project and os.path.isfile(path) and from_file.fromFile(path):
         models.append(from_file)
     return models
-
-
-def _definitions(model: Any) -> list[QgsProcessingParameterDefinition]:
-    """Copies, which outlive the model."""
-    return [definition.clone() for definition in model.parameterDefinitions()]
 
 
 def _argument(call: QgsExpressionContextScope, name: str) -> Any:
