@@ -25,8 +25,10 @@ from .grids.enhance import (
     Tilt,
 )
 from .grids.filters import Derivative, Separate, UpwardContinue
+from .grids.microlevel import Microlevel
 from .grids.peel import Peel
 from .grids.spectrum import Spectrum
+from .grids.surfaces import ContinueSurface
 from .grids.worms import Worms
 from .profiles.anomalies import ProfileIsolateAnomaly, ProfilePeel, ProfileRemoveAnomaly
 from .profiles.edges import EdgeTreeOfProfiles, Reconstruct, SourceDepths
@@ -42,12 +44,15 @@ from .profiles.terrain import TerrainFilter
 from .surveys.continue_lines import ContinueLines
 from .surveys.import_step import ImportLines
 from .surveys.level_lines import LevelLines
+from .surveys.terrain_effect import TerrainEffect
 
 ALGORITHMS = (
     ContinueLines,
     LevelLines,
     DownwardContinue,
     UpwardContinue,
+    ContinueSurface,
+    Microlevel,
     Derivative,
     Separate,
     ReduceToPole,
@@ -78,6 +83,7 @@ ALGORITHMS = (
     IsolateAnomaly,
     Peel,
     TerrainFilter,
+    TerrainEffect,
     ImportGrid,
     ImportLines,
     GridLines,
