@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from .. import progress
-from ..continuation.downward import Continuation, downward_continue
+from ..continuation.downward import Continuation, Settings, downward_continue
 from ..errors import require_positive
 from ..field import AnyField, Array, Field
 from ..grid import Grid
@@ -21,6 +21,8 @@ from .poles import Poles, Windowed
 from .sources import ON_GRIDS, sources_within
 from .territory import Territory
 
+EVENLY = Settings(by_place=False)
+"""A filter that followed the place would sharpen what is left of the shallow sources."""
 Stream = Callable[[Callable[[Tile], Array], Sequence[Tile]], Iterable[Array]]
 """Does some work on each tile, and gives the results in order."""
 SAMPLES_PER_DEPTH = 8
@@ -37,7 +39,7 @@ def peel(field: AnyField, distance: float) -> Continuation[AnyField]:
     with progress.stage(0.0, 0.9):
         remove_shallow_sources(rest.values, rest, distance)
     with progress.stage(0.9, 1.0):
-        return downward_continue(rest, distance)
+        return downward_continue(rest, distance, EVENLY)
 
 
 def _in_turn(work: Callable[[Tile], Array], tiles: Sequence[Tile]) -> Iterator[Array]:

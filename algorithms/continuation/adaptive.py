@@ -22,13 +22,13 @@ from .spikes import BLOCK, noise_excess
 
 FOOTPRINT, REACH = 0.3, 2.2
 """A band's power is taken over a Gaussian, whose deviation is this share of its wavelength, to so many deviations."""
-BLOCK_CELLS, HALO_WAVELENGTHS = 2**17, 4
+BLOCK_CELLS, HALO_WAVELENGTHS, SPREAD = 2**17, 4, 2.0
 FREEDOM, EXPECTATION = 3.0, 0.8
 """Independent values in that power; and the share of the usual ratio between bands that is expected."""
 SURPRISE, GREATEST_RISE = 4.0, 10.0
 """Power beyond so many times the noise is signal, unless that is so many times what the band before allows."""
-SLACK = 2.0
-"""A source's power gathers as its bands narrow, so at its peak it may fall this much less than its spectrum."""
+SLACK = 4.5
+"""A source's power gathers as its bands' footprints shrink, so its peak may fall this much less than its spectrum."""
 OVERLAP = 1.6
 """How much the bands' errors repeat each other, as measured on model scenes."""
 
@@ -93,9 +93,10 @@ def _adapt(transform: Transform[Grid], ladder: Ladder, excess: Array | None, smo
     for band, shape in progress.steps(list(zip(ladder.bands, shapes))):
         coarseness = np.divide(transform.shape, shape)
         widths = FOOTPRINT * 2 * np.pi / band.middle / (coarseness * transform.field.spacings)
+        noisier = None if excess is None else _spread(excess, widths * coarseness / BLOCK)
         with progress.stage(0, 0):
             weighing = _Weighing(_band_values(transform, ladder, band, shape), coarseness.prod(), ladder, band, widths)
-            threads.each(partial(weighing.weigh, known, excess), threads.blocks(*shape, BLOCK_CELLS))
+            threads.each(partial(weighing.weigh, known, noisier), threads.blocks(*shape, BLOCK_CELLS))
         known = weighing.found
         if smooth:
             gaussian_filter(known.variance, widths, output=known.variance, mode="wrap")
@@ -104,6 +105,11 @@ def _adapt(transform: Transform[Grid], ladder: Ladder, excess: Array | None, smo
         add_waves(total, fft.rfft2(change, overwrite_x=True, workers=threads.count()))
     assert known is not None
     return Adapted(total, known.variance, transform.shape)
+
+
+def _spread(excess: Array, widths: Array) -> Array:
+    """As a band and the mean of its power spread the noise."""
+    return np.maximum(excess, gaussian_filter(excess, SPREAD * widths, mode="nearest"))
 
 
 class _Weighing:
@@ -128,12 +134,12 @@ class _Weighing:
             ratio, lag, variance = np.maximum(power - 1, 0.1), 1.0, self._ladder.sure_noise * noisier
             variance += self._ladder.even_variance
         else:
-            ratio, lag = _pooled(power, here(before.ratio), here(before.lag), band)
-            variance = here(before.variance)
+            ratio, lag, noise = _pooled(power, here(before.ratio), here(before.lag), band)
+            variance, noisier = here(before.variance), noisier * noise
         odds = np.minimum(band.centring * ratio, 1e12)
         odds *= np.sqrt(odds)
         weight = odds / (1 + odds)
-        lost = (1 - weight) ** 2 + (self._ladder.unseen if band is self._ladder.bands[-1] else 0)
+        lost = (1 - weight) ** 2 + band.unseen
         self.found.variance[rows] = variance + OVERLAP * band.noise * noisier * (weight**2 + lost * ratio)
         self.found.ratio[rows], self.found.lag[rows] = ratio, lag
         np.multiply(self._values[rows], weight - band.usual, out=self.change[rows])
@@ -147,15 +153,17 @@ class _Weighing:
         return smoothed[halo : len(smoothed) - halo]
 
 
-def _pooled(power: Array, before: Array, lag: Array, band: Band) -> tuple[Array, Array]:
-    """The ratio of signal to noise, and its lag. Its prior is as uncertain as it is large."""
+def _pooled(power: Array, before: Array, lag: Array, band: Band) -> tuple[Array, Array, Array]:
+    """The ratio of signal to noise, its lag, and the noise over the usual. The prior is as uncertain as it is large."""
     expected = before * lag * float(EXPECTATION * band.fall)
     trust = np.square(expected / (expected + 1))
     trust /= trust + 1 / FREEDOM
     ratio = np.maximum(expected + trust * (power - 1 - expected), power - SURPRISE)
-    usual = before * float(band.least_fall) + 1e-30
+    # What outlasts any source below the lower level is noise, such as that of a town.
+    noise = np.maximum(ratio - before * float(SLACK * band.slowest_fall), 1)
     np.minimum(ratio, before * float(min(GREATEST_RISE * band.least_fall, SLACK * band.slowest_fall)), out=ratio)
-    return np.maximum(ratio, 1e-12, out=ratio), np.sqrt(np.clip(ratio / usual, 0.03, 1))
+    ratio = np.maximum(ratio / noise, 1e-12)
+    return ratio, np.sqrt(np.clip(ratio / (before * float(band.least_fall) + 1e-30), 0.03, 1)), noise
 
 
 def _lattice(transform: Transform[Grid], top: float) -> tuple[int, ...]:

@@ -14,10 +14,10 @@ from .operator import Operator, Problem
 from .spikes import usual_roughness
 
 
-def automatic(problem: Problem) -> Operator:
+def automatic(problem: Problem, by_place: bool = True) -> Operator:
     """exp(kh) S / (S + N), the filter of least mean-square error."""
     model = problem.model
-    if not problem.samples or not model.weights.any():
+    if not (by_place and problem.samples and model.weights.any()):
         return problem.radial(
             lambda k: model.signal_share(k) * problem.growth(k), "automatic (Wiener filter of the fitted spectrum)"
         )

@@ -38,6 +38,12 @@ class Settings:
     alpha_rule: str = ALPHA_RULES[0]
     cutoff_wavelength: float | None = None
     terms: int | None = None
+    by_place: bool = True
+    """If not, the automatic method applies one filter to the whole of a grid, as it is."""
+
+    @property
+    def adapts(self) -> bool:
+        return self.method == "automatic" and self.by_place
 
     def __post_init__(self) -> None:
         require_choice(self.method, CONTINUATION_METHODS, "method")
@@ -111,7 +117,7 @@ def _prepared(grid: Grid, settings: Settings) -> tuple[Grid, list[Grid], Flaws]:
     def samples() -> list[Grid]:
         return samples_of(lambda window: grid.with_values(grid.values[window]), grid.values.shape)
 
-    if settings.method != "automatic":
+    if not settings.adapts:
         return grid, samples(), Flaws()
     stripes = None
     if lines := lines_of(samples()):
@@ -156,7 +162,7 @@ def with_stated_error(plan: Plan, variances: Array, thinned: Array, stride: int)
 def choose_operator(problem: Problem, settings: Settings) -> Operator:
     cutoff = 2 * np.pi / settings.cutoff_wavelength if settings.cutoff_wavelength else None
     if settings.method == "automatic":
-        return automatic(problem)
+        return automatic(problem, settings.by_place)
     if settings.method == "plain Fourier":
         return plain(problem)
     if settings.method == "Tikhonov":

@@ -31,7 +31,8 @@ SURE, HOPELESS = 7.0, -3.0
 """Logarithms of the signal over the noise: on ordinary ground where the bands begin, and on rough where they end."""
 SPARSEST, SHORTEST = 4.0, 1.25
 """The logarithm of how far rough ground may exceed the mean; and the last band's middle, over Nyquist's wavenumber."""
-UNSEEN, ALIASED = 2.0, 0.5
+UNSEEN, ALIASED = 2.0, 0.4
+"""For the error: the signal past the last band, over that in a next one; and what aliasing adds near Nyquist."""
 NEGLIGIBLE = 4e-3
 NOISE_MARGIN = 1.3
 """Noise beyond this multiple of that on ordinary ground is signal."""
@@ -57,6 +58,8 @@ class Band:
     """The same for a compact source at the lower level."""
     centring: float
     """The ratio at its middle, over that in all of it."""
+    unseen: float
+    """The signal that no band holds, as a share of that in this one."""
 
 
 @dataclass(frozen=True)
@@ -70,8 +73,6 @@ class Ladder:
     bands: tuple[Band, ...]
     sure_noise: float
     """The variance of the noise in the waves that always pass."""
-    unseen: float
-    """The signal past the last band, over that in it."""
     even_variance: float = 0.0
     """Of any further error that is the same everywhere."""
     damping: Callable[[Wavenumbers], Array] | None = None
@@ -91,7 +92,8 @@ def ladder_for(problem: Problem, ordinary: SpectrumModel) -> Ladder:
     steps = np.maximum(-np.diff(clarity), 2 * distance * np.diff(knots)) / GREATEST_FALL
     steps = np.maximum(steps, np.diff(np.log(knots + knots[1])) / GREATEST_RATIO)
     position = np.r_[0, np.cumsum(steps)]
-    first = max(LONGEST * spectrum.nyquist / np.pi, knots[np.argmax(plain < SURE)])
+    in_noisier_parts = plain - np.log(problem.model.noise(knots) / noise + 1e-300).clip(0)
+    first = max(LONGEST * spectrum.nyquist / np.pi, knots[np.argmax(in_noisier_parts < SURE)])
     position -= np.interp(min(first, knots[np.argmax(clarity < 0) or -1] / 2), knots, position)
     rings = np.interp(knots, spectrum.wavenumber, np.cumsum(spectrum.share) - spectrum.share / 2)
     powers = np.gradient(rings) * noise
@@ -113,11 +115,12 @@ def ladder_for(problem: Problem, ordinary: SpectrumModel) -> Ladder:
         top = knots[np.flatnonzero(gain >= NEGLIGIBLE * gain.max())[-1]]
         centring = float(np.exp(np.clip(clarity[at] - np.log(ratios[1]), -10, 3)))
         usual = bool(plain[at] > 0)
-        bands.append(Band(gain, knots[at], top, weights.sum(), usual, falls[:2].min(), falls[1], falls[2], centring))
+        aliased, limits = ALIASED * (knots[at] > 0.6 * spectrum.nyquist), (falls[:2].min(), falls[1], falls[2])
+        bands.append(Band(gain, knots[at], top, weights.sum(), usual, *limits, centring, aliased))
         rung = higher if usual else rung
     wiener = growth / (1 + np.exp(np.minimum(-plain, 700)))
-    unseen = UNSEEN * bands[-1].least_fall + ALIASED * (bands[-1].middle > 0.8 * spectrum.nyquist)
-    return Ladder(knots, rung, wiener, tuple(bands), float(sure**2 @ powers), unseen)
+    bands[-1] = replace(bands[-1], unseen=bands[-1].unseen + UNSEEN * bands[-1].least_fall)
+    return Ladder(knots, rung, wiener, tuple(bands), float(sure**2 @ powers))
 
 
 def _noise_and_clarity(

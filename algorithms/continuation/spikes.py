@@ -12,6 +12,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter, uniform_filter
 
 from .. import threads
+from ..denoising.thresholds import median_deviation
 from ..field import Array
 from ..grid import Grid
 
@@ -23,6 +24,8 @@ MISFIT = 0.08
 BLOCK, BLOCKS_POOLED = 8, 7
 TOLERANCE, OUTBREAK = 1.4, 5.0
 """Noise counts as uneven where its power is above these multiples of the usual: over a broad area, or in one block."""
+NORMAL_BLOCK = 0.457
+"""A block's power where the roughness is normal, with a deviation of one."""
 PATTERN = np.pad(np.outer([-0.5, 1, -0.5], [-0.5, 1, -0.5]), 1)
 """What a spike of one makes of the roughness."""
 
@@ -49,10 +52,14 @@ def roughness(values: Array) -> Array:
     return 0.25 * (across[2:] + across[:-2]) - 0.5 * across[1:-1]
 
 
+def _known_roughness(samples: Sequence[Grid]) -> Array:
+    rough = np.concatenate([roughness(sample.values).ravel() for sample in samples])
+    return rough[np.isfinite(rough)]
+
+
 def roughness_deviation(samples: Sequence[Grid]) -> float:
     """Its usual standard deviation, even where most cells of a coarsely rounded grid are equal."""
-    sizes = np.abs(np.concatenate([roughness(sample.values).ravel() for sample in samples]))
-    sizes = sizes[np.isfinite(sizes)]
+    sizes = np.abs(_known_roughness(samples))
     return (float(np.quantile(sizes, 0.9)) / 1.645 or float(sizes.max())) if sizes.size else 0.0
 
 
@@ -78,7 +85,7 @@ def find_spikes(values: Array, deviation: float) -> Spikes:
 
 
 def _block_powers(values: Array) -> Array:
-    """From the mean of fourth roots, which one sharp anomaly hardly moves. NaN where a block has a gap."""
+    """From the mean of square roots, which one sharp anomaly hardly moves. NaN where a block has a gap."""
     counts = [(length - 2) // BLOCK for length in values.shape]
 
     def powers(blocks: slice) -> Array:
@@ -92,9 +99,9 @@ def _block_powers(values: Array) -> Array:
 
 
 def usual_roughness(samples: Sequence[Grid]) -> float:
-    """As a power."""
-    powers = np.concatenate([_block_powers(sample.values).ravel() for sample in samples])
-    return float(np.nanmedian(powers)) if np.isfinite(powers).any() else 0.0
+    """As a block's power. It is a median over cells, as the noise of ordinary ground is."""
+    rough = _known_roughness(samples)
+    return NORMAL_BLOCK * median_deviation(rough) ** 2 if rough.size else 0.0
 
 
 def noise_excess(values: Array, usual: float) -> Array | None:

@@ -32,9 +32,9 @@ from .scratch import Sheet
 from .transform import DiskTransform, scratch_bytes, smallest_task
 from .windows import Windows, local_windows
 
-COPIES = {"multiscale edges": 20.0, "automatic": 7.0}
+EDGE_COPIES, ADAPTIVE_COPIES, LOCAL_COPIES = 20, 7, 9
 """Of the padded grid, or of a padded window."""
-LOCAL_COPIES, ROW_COPIES = 9, 4
+ROW_COPIES = 4
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def continue_file(
     require_size(source.shape, source.shape[0] * source.shape[1])
     with ExitStack() as stack:
         outputs = [stack.enter_context(output_for(source, each)) for each in (path, error_path) if each]
-        need = whole_need(source, distance, 4 + len(outputs), COPIES.get(settings.method, 1.2))
+        need = whole_need(source, distance, 4 + len(outputs), _copies(settings) or 1.2)
         if grid := None if local_window else read_if_it_fits(source, budget, need):
             with progress.stage(0.12, 0.88):
                 result = downward_continue(grid, distance, settings, bool(error_path))
@@ -75,6 +75,11 @@ def continue_file(
             previews = (_thinned(source, every(each.values, 0, (step, step))) for each in (grid, result.field))
             return ContinuedFile(result.plan, *previews)
         return _OnDisk(source, distance, settings, local_window).write(outputs, budget)
+
+
+def _copies(settings: Settings) -> int:
+    """None for a method that is one kernel."""
+    return EDGE_COPIES if settings.method == "multiscale edges" else ADAPTIVE_COPIES * settings.adapts
 
 
 def _thinned(source: Source, values: Array) -> Grid:
@@ -88,7 +93,7 @@ class _OnDisk:
     def __init__(self, source: Source, distance: float, settings: Settings, local_window: float | None) -> None:
         self._source, self._distance, self._settings = source, distance, settings
         self._local = local_windows(source.geometry, local_window) if local_window else None
-        self._copies, size = LOCAL_COPIES if self._local else COPIES.get(settings.method, 0), source.dtype.itemsize
+        self._copies, size = LOCAL_COPIES if self._local else _copies(settings), source.dtype.itemsize
         self._costs = self._copies * size, ROW_COPIES * source.shape[1] * size
         self._halo = int(min(24 + 4 * distance / min(source.geometry.spacings), 128))
         self._step = preview_step(source.shape)
@@ -100,7 +105,7 @@ class _OnDisk:
         scratch = scratch_bytes(source, self._distance, 1 + 2 * bool(self._copies))
         with open_job([source], budget, task, scratch, (folder, size * len(outputs))) as job:
             flaws = Flaws()
-            if self._settings.method == "automatic":
+            if self._settings.adapts:
                 with progress.stage(0.0, 0.1):
                     source, flaws = mended(job, source, budget)
             with progress.stage(0.1, 0.4):

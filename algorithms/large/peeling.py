@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import memory, progress
 from ..anomalies.obstacles import tiles_of
-from ..anomalies.peel import peel, remove_shallow_sources
+from ..anomalies.peel import EVENLY, peel, remove_shallow_sources
 from ..errors import require_positive
 from ..field import Array, require_size
 from ..formats.grid_file import GridFile
@@ -79,7 +79,7 @@ def peel_file(file: GridFile | str | Path, path: str | Path, distance: float, bu
             with progress.stage(0.0, 0.85):
                 rest = _without_shallow_sources(job, source, distance)
             with progress.stage(0.85, 1.0):
-                continue_file(rest, output.path, distance, budget=budget)
+                continue_file(rest, output.path, distance, EVENLY, budget)
 
 
 def _without_shallow_sources(job: Job, source: Source, distance: float) -> str:
