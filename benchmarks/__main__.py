@@ -13,6 +13,7 @@ EVERYTHING = (
     "dock",
     "picking",
     "terrain",
+    "hills",
     "deliveries",
     "surfaces",
     "surveys",

@@ -29,10 +29,19 @@ class Table:
     """The existing columns that the draft's are added to, in their order. None replaces the table."""
 
 
+def _opened(path: Path, flags: int = 0) -> Any:
+    """As a raster only if it holds nothing else, since GDAL 3.13 leaves a sidecar beside a raster that it opens."""
+    with suppress(RuntimeError):
+        if source := gdal.OpenEx(str(path), gdal.OF_VECTOR | flags, ["GPKG", "SQLite"]):
+            return source
+    gdal.ErrorReset()
+    return _given(gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_RASTER | flags, ["GPKG", "SQLite"]))
+
+
 def layer_names(path: Path) -> list[str]:
     """Its vector layers and plain tables."""
     with _failures(path):
-        source = _given(gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_RASTER, ["GPKG", "SQLite"]))
+        source = _opened(path)
         return [source.GetLayer(index).GetName() for index in range(source.GetLayerCount())]
 
 
@@ -107,7 +116,7 @@ class Tables:
 
     def _open(self) -> Any:
         if holds_tables(self._path):
-            return _given(gdal.OpenEx(str(self._path), gdal.OF_VECTOR | gdal.OF_RASTER | gdal.OF_UPDATE))
+            return _opened(self._path, gdal.OF_UPDATE)
         options = ["SPATIALITE=YES"] if self._spatialite else []
         return _given(gdal.GetDriverByName(self._driver).Create(str(self._path), 0, 0, 0, gdal.GDT_Unknown, options))
 

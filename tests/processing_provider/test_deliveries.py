@@ -23,6 +23,8 @@ def flown(spacing=200.0):
 )
 def test_grids_that_gdal_reads_are_imported(tmp_path, driver, name):
     values = FIELD(*mesh()).astype("f4")
+    if driver == "GS7BG" and gdal.VersionInfo().startswith("313"):
+        pytest.skip("GDAL 3.13 cannot write this sample")
     gdal.Translate(str(tmp_path / name), write_raster(tmp_path / "source.tif", values), format=driver)
     output = run("importgrid", INPUT=tmp_path / name, CRS="EPSG:28353", OUTPUT=tmp_path / "out.tif")["OUTPUT"]
     assert misfit(read_raster(output), values) < 1e-6 and "GDA94" in gdal.Open(output).GetProjection()

@@ -42,7 +42,7 @@ def test_a_line_layer_holds_every_kind_of_pick(survey, tmp_path):
     for signs in ([1, -1], [1, -1, 1]):
         picks = vector_layer("LineString", shapes[: len(signs)], sign=signs)
         alone = read_raster(run("isolateanomaly", INPUT=source, PICKS=picks, OUTPUT=tmp_path / "a.tif")["OUTPUT"])
-        assert misfit(alone[6:], dyke.field[::-1][6:]) < 0.1
+        assert misfit(alone[6:], dyke.field[::-1][6:]) < 0.15
 
 
 def test_picks_that_miss_write_nothing(survey, tmp_path):

@@ -67,6 +67,11 @@ def bare(application, monkeypatch):
 
 
 @pytest.fixture
+def unanalysed(monkeypatch):
+    monkeypatch.setattr("potfield.algorithms.crowds.recent._in_use", {})
+
+
+@pytest.fixture
 def desk(bare, tmp_path):
     bare.take_tool(grid_layer(tmp_path / "grid.tif"))
     return bare
@@ -214,7 +219,7 @@ def test_the_button_makes_the_grid_that_is_previewed_from_the_band_that_is_shown
     assert "lies over the preview" in desk.panel.status.text()
 
 
-def test_the_analysis_stops_and_resumes_and_never_holds_up_the_window(desk):
+def test_the_analysis_stops_and_resumes_and_never_holds_up_the_window(unanalysed, desk):
     ticks, timer = [time.monotonic()], QTimer(interval=5)
     timer.timeout.connect(lambda: ticks.append(time.monotonic()))
     assert desk.panel.bar.isVisible() and "tile 1 of 1" in desk.panel.bar.text()
