@@ -15,18 +15,11 @@ from .grids.anomalies import IsolateAnomaly, RemoveAnomaly
 from .grids.denoise import Denoise, DenoiseTensor
 from .grids.depths import GridDepths
 from .grids.downward import DownwardContinue
-from .grids.enhance import (
-    AnalyticSignal,
-    BandPass,
-    DirectionalFilter,
-    HorizontalGradient,
-    Pseudogravity,
-    ReduceToPole,
-    Tilt,
-)
+from .grids.enhance import ENHANCEMENTS
 from .grids.filters import Derivative, Separate, UpwardContinue
 from .grids.microlevel import Microlevel
 from .grids.peel import Peel
+from .grids.reductions import REDUCTIONS
 from .grids.spectrum import Spectrum
 from .grids.surfaces import ContinueSurface
 from .grids.worms import Worms
@@ -44,6 +37,7 @@ from .profiles.terrain import TerrainFilter
 from .surveys.continue_lines import ContinueLines
 from .surveys.import_step import ImportLines
 from .surveys.level_lines import LevelLines
+from .surveys.stations import STATION_REDUCTIONS
 from .surveys.terrain_effect import TerrainEffect
 
 ALGORITHMS = (
@@ -55,13 +49,8 @@ ALGORITHMS = (
     Microlevel,
     Derivative,
     Separate,
-    ReduceToPole,
-    Pseudogravity,
-    Tilt,
-    AnalyticSignal,
-    HorizontalGradient,
-    BandPass,
-    DirectionalFilter,
+    *REDUCTIONS,
+    *ENHANCEMENTS,
     Spectrum,
     Denoise,
     DenoiseTensor,
@@ -84,6 +73,7 @@ ALGORITHMS = (
     Peel,
     TerrainFilter,
     TerrainEffect,
+    *STATION_REDUCTIONS,
     ImportGrid,
     ImportLines,
     GridLines,

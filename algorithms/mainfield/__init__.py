@@ -1,0 +1,1 @@
+"""The main field of the Earth, and its normal gravity."""

@@ -1,0 +1,3 @@
+"""The reference field and normal gravity at readings."""
+
+STATION_REDUCTIONS = ()
