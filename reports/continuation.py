@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..algorithms import figures
 from ..algorithms.continuation.downward import Plan
 from ..algorithms.grid import Grid
 from . import page
@@ -19,9 +20,13 @@ BY_PLACE = " This is its gain on ordinary ground: it reaches further where the s
 def continuation_report(name: str, before: Grid, after: Grid, plan: Plan, warnings: Iterable[str]) -> str:
     trust, distance = plan.trust, plan.problem.distance
     rows = [
-        ("Noise", f"{trust.noise:.3g}", "standard deviation in the input, in its units"),
+        ("Noise", figures.figure(trust.noise), "standard deviation in the input, in its units"),
         ("Resolution", f"{trust.resolution:.0f} m", "the wavelength at which half the amplitude survives"),
-        ("Expected error", f"{trust.expected_error:.2g}", "RMS; larger near the border, gaps and sharp anomalies"),
+        (
+            "Expected error",
+            figures.figure(trust.expected_error, 2),
+            "RMS; larger near the border, gaps and sharp anomalies",
+        ),
         (
             "Safe distance",
             f"{trust.safe_distance:.0f} m",
@@ -32,7 +37,9 @@ def continuation_report(name: str, before: Grid, after: Grid, plan: Plan, warnin
     flaws = plan.problem.flaws
     if lines := flaws.stripes:
         where = f"along lines at {lines.azimuth:.0f}°, {lines.spacing:.0f} m apart"
-        rows.append(("Stripes", f"{lines.deviation:.2g}", f"{where}: removed, and what is left counts in the error"))
+        rows.append(
+            ("Stripes", figures.figure(lines.deviation, 2), f"{where}: removed, and what is left counts in the error")
+        )
     if flaws.spikes:
         rows.append(("Spikes", str(flaws.spikes), "of one cell each: removed"))
     maps, curves = page.new_figure(4.8), page.new_figure(3.8)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..algorithms import figures
 from ..algorithms.continuation.trust import last_clear_wavenumber, source_depth
 from ..algorithms.spectral.model import SpectrumModel
 from . import page
@@ -30,7 +31,7 @@ def spectrum_report(name: str, model: SpectrumModel, warnings: Iterable[str]) ->
     figure = page.new_figure(5)
     draw_spectrum(figure.subplots(), model)
     rows = [
-        ("Noise", f"{model.noise_deviation:.3g}", "standard deviation, in the grid's units"),
+        ("Noise", figures.figure(model.noise_deviation), "standard deviation, in the grid's units"),
         ("Shortest clear wavelength", f"{2 * np.pi / last_clear_wavenumber(model):.0f} m", "noise prevails below it"),
         ("Shallowest sources", f"{source_depth(model):.0f} m", "below the survey, from the slope of the spectrum"),
     ]

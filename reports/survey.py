@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..algorithms import progress
+from ..algorithms import figures, progress
 from ..algorithms.field import Array
 from ..algorithms.lines.survey import line_name
 from ..algorithms.surveys.levelling import Levelled
@@ -37,7 +37,7 @@ def continuation_report(
     parts, (rows, columns) = _Sections(work.levelled, work.target.surface), work.grid.place.shape
     summary = [
         ("Grid", f"{columns} × {rows} cells of {work.grid.cell_size:g} m", work.target.caption),
-        ("Expected error", f"{work.tally.expected_error:.2g}", "RMS over the cells, in the field's units"),
+        ("Expected error", figures.figure(work.tally.expected_error, 2), "RMS over the cells, in the field's units"),
         *parts.survey_rows(),
         *(parts.levelling_rows() if level else [("Levelling", "off", "the readings are taken as they are")]),
     ]
@@ -110,21 +110,30 @@ class _Sections:
         rows = [("Readings used", f"{flight.x.size:,} of {self._survey.values.size:,}", omitted and f"not {omitted}")]
         kilometres, tie = flight.along[flight.tracks.start[1:] - 1] / 1000, flight.tracks.tie
         if flight.scattered:
-            rows.append(("Stations", f"{flight.spacing:.4g} m apart", "scattered"))
+            rows.append(("Stations", f"{figures.figure(flight.spacing, 4)} m apart", "scattered"))
         else:
-            rows.append(("Lines", f"{(~tie).sum()}, {flight.spacing:.4g} m apart", f"{kilometres[~tie].sum():,.1f} km"))
+            rows.append(
+                (
+                    "Lines",
+                    f"{(~tie).sum()}, {figures.figure(flight.spacing, 4)} m apart",
+                    f"{kilometres[~tie].sum():,.1f} km",
+                )
+            )
             rows.append(("Ties", f"{tie.sum()}", f"{kilometres[tie].sum():,.1f} km" if tie.any() else ""))
         if self._levelled.fit is not None:
-            rows.append(("Noise", f"{self._levelled.fit.noise:.3g}", "standard deviation of one reading"))
+            rows.append(("Noise", figures.figure(self._levelled.fit.noise), "standard deviation of one reading"))
         return rows
 
     def levelling_rows(self) -> list[Row]:
-        misties, spread = self._levelled.misties, f"from {self._correction.min():.3g} to {self._correction.max():.3g}"
-        rows = [("Corrections", f"{_rms(self._correction):.3g} RMS", spread)]
+        misties, spread = (
+            self._levelled.misties,
+            f"from {figures.figure(self._correction.min())} to {figures.figure(self._correction.max())}",
+        )
+        rows = [("Corrections", f"{figures.figure(_rms(self._correction))} RMS", spread)]
         for title, values in (("Misties before", misties.before), ("Misties after", misties.after)):
             if values.size:
-                detail = f"mean {values.mean():.3g} and RMS {_rms(values):.3g}, at {values.size:,} crossings"
-                rows.append((title, f"{np.median(np.abs(values)):.3g} median size", detail))
+                detail = f"mean {figures.figure(values.mean())} and RMS {figures.figure(_rms(values))}, at {values.size:,} crossings"
+                rows.append((title, f"{figures.figure(np.median(np.abs(values)))} median size", detail))
         return rows
 
     def readings(self) -> str:
@@ -160,7 +169,7 @@ class _Sections:
         spread.hist(above[np.isfinite(above)], 80, histtype="stepfilled", color=AFTER)
         spread.set(xlabel=title, ylabel="Count")
         low, middle, high = np.nanquantile(above, [0.025, 0.5, 0.975])
-        caption = f"The median is {middle:.3g} m, and 95% of the readings lie from {low:.3g} to {high:.3g} m."
+        caption = f"The median is {figures.figure(middle)} m, and 95% of the readings lie from {figures.figure(low)} to {figures.figure(high)} m."
         return heading("Clearance") + picture(figure, caption)
 
     def misties(self) -> str:
@@ -184,10 +193,10 @@ class _Sections:
             steepness.set(xscale="log", yscale="log")
             steepness.minorticks_off()
             steepness.set_ylim(bottom=1e-3 * maps.usual_limit(misties.before))
-        heights = f"Line and tie differ in height by {_rms(crossings.height_difference):.3g} m RMS"
+        heights = f"Line and tie differ in height by {figures.figure(_rms(crossings.height_difference))} m RMS"
         effect = "which this method does not allow for"
         if misties.height_effect is not None:
-            effect = f"whose effect of {_rms(misties.height_effect):.3g} RMS is taken out of both maps"
+            effect = f"whose effect of {figures.figure(_rms(misties.height_effect))} RMS is taken out of both maps"
         return heading("Misties") + picture(figure, f"{heights}, {effect}. Misties on steep gradients say little.")
 
     def corrections(self) -> str:
@@ -218,8 +227,8 @@ class _Sections:
         _histogram(spread, residual, 1.5 * maps.usual_limit(residual), color=AFTER)
         spread.set_xlabel("Levelled reading less the fitted field")
         caption = (
-            f"The residuals have a median size of {np.median(np.abs(residual)):.2g} and an RMS of "
-            f"{_rms(residual):.2g}. They should look like noise, except over the sharpest anomalies."
+            f"The residuals have a median size of {figures.figure(np.median(np.abs(residual)), 2)} and an RMS of "
+            f"{figures.figure(_rms(residual), 2)}. They should look like noise, except over the sharpest anomalies."
         )
         return heading("Residuals") + picture(figure, caption)
 

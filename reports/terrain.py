@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap
 
-from ..algorithms import progress
+from ..algorithms import figures, progress
 from ..algorithms.field import Array
 from ..algorithms.profile import Profile
 from ..algorithms.terrain.coherence import coherence
@@ -38,7 +38,7 @@ def terrain_report(name: str, lines: Sequence[FilteredLine], warnings: Iterable[
         curves = [coherence(profile, line.ground) for profile in (line.profile, line.result)]
         share = curves[0][1] ** 2 + 1e-12  # the mean counts the wavelengths at which the terrain showed
         means = (f"{np.average(values, weights=share):.2f}" for _, values in curves)
-        rows.append((line.name, f"{np.nanstd(line.ground):.3g}", f"{line.effect.std():.3g}", *means))
+        rows.append((line.name, figures.figure(np.nanstd(line.ground)), figures.figure(line.effect.std()), *means))
         if len(rows) <= MOST_PICTURED + 1:
             parts += [heading(f"Line {line.name}"), _picture(line, curves)]
     if len(lines) > MOST_PICTURED:

@@ -11,6 +11,7 @@ from .. import progress
 from ..edges.tree import EdgeTree, edge_tree
 from ..errors import InputError
 from ..field import Array
+from ..figures import figure
 from ..profile import Profile
 from .block_fit import SHARE, BlockFitter, Fit
 from .blocks import Sensor, block_field
@@ -145,9 +146,9 @@ def _judge(fitter: BlockFitter, fit: Fit, deviations: Array, noise: float) -> No
                 "they fix little more than the product. Give the contrast."
             )
     misfit = float(np.sqrt(np.mean(fit.residual**2)))
-    progress.inform(f"The blocks fit to {misfit:.3g} RMS, where the noise is {noise:.3g}.")
+    progress.inform(f"The blocks fit to {figure(misfit)} RMS, where the noise is {figure(noise)}.")
     if misfit > 3 * noise + 0.05 * fitter.values.std():
         progress.warn(
-            f"The blocks leave {misfit:.3g} RMS unexplained, so they are a rough model. Pick the neighbours too or "
+            f"The blocks leave {figure(misfit)} RMS unexplained, so they are a rough model. Pick the neighbours too or "
             "isolate the anomaly first, and check the kind of field, its direction and the contrast's sign."
         )

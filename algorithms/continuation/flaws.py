@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import progress
 from ..field import Array
+from ..figures import figure
 from ..grid import Grid
 from ..spectral.model import SpectrumModel
 from ..spectral.wavenumbers import Wavenumbers
@@ -35,7 +36,7 @@ def lines_of(samples: Sequence[Grid]) -> Settings | None:
 def tell_spikes(spikes: Spikes) -> None:
     if count := spikes.heights.size:
         largest = np.argsort(-np.abs(spikes.heights))[:NAMED_SPIKES]
-        named = (f"{spikes.heights[i]:.4g} in row {spikes.rows[i]}, column {spikes.columns[i]}" for i in largest)
+        named = (f"{figure(spikes.heights[i], 4)} in row {spikes.rows[i]}, column {spikes.columns[i]}" for i in largest)
         progress.warn(
             f"Spikes of one cell were taken out, {count} in all, since no buried source makes them. "
             f"The largest: {'; '.join(named)}."

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..field import Array
+from ..figures import figure
 from .cutoff import two_segment_cutoff
 from .operator import Operator, Problem
 from .tikhonov import alpha_for_cutoff, damped
@@ -19,5 +20,5 @@ def improved(problem: Problem, alpha: float | None, cutoff: float | None) -> Ope
         growth = problem.growth(wavenumber)
         return np.where(wavenumber <= corner, growth, damped(growth, damping))
 
-    choice = f"improved regularisation, cutoff wavelength {2 * np.pi / corner:.4g} m, α = {damping:.3g}"
+    choice = f"improved regularisation, cutoff wavelength {figure(2 * np.pi / corner, 4)} m, α = {figure(damping)}"
     return problem.radial(response, choice)

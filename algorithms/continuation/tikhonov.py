@@ -6,6 +6,7 @@ import numpy as np
 
 from .. import progress
 from ..field import Array
+from ..figures import figure
 from ..spectral.transform import Transform
 from .cutoff import two_segment_cutoff
 from .operator import LARGEST_EXPONENT, Operator, Problem
@@ -34,12 +35,12 @@ def tikhonov(problem: Problem, alpha: float | None, rule: str, cutoff: float | N
     if alpha is None:
         cutoff = cutoff or two_segment_cutoff(problem.spectrum)
         alpha = alpha_for_cutoff(cutoff, problem.distance)
-        source = f"from a cutoff wavelength of {2 * np.pi / cutoff:.4g} m"
+        source = f"from a cutoff wavelength of {figure(2 * np.pi / cutoff, 4)} m"
     return _operator(problem, alpha, source)
 
 
 def _operator(problem: Problem, alpha: float, source: str = "") -> Operator:
-    return problem.radial(lambda k: damped(problem.growth(k), alpha), f"Tikhonov, α = {alpha:.3g} {source}")
+    return problem.radial(lambda k: damped(problem.growth(k), alpha), f"Tikhonov, α = {figure(alpha)} {source}")
 
 
 def _candidates(problem: Problem, count: int) -> Array:

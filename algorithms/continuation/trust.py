@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..field import Array
+from ..figures import figure
 from ..spectral.model import SpectrumModel, fit_spectrum
 from .operator import LARGEST_EXPONENT, Operator, Problem
 
@@ -30,9 +31,9 @@ class Trust:
 
     def statement(self) -> str:
         return (
-            f"The input's noise is {self.noise:.3g}. The result resolves wavelengths down to {self.resolution:.0f} m, "
-            f"with an RMS error of about {self.expected_error:.2g} away from the border. "
-            f"The safe distance is {self.safe_distance:.0f} m."
+            f"The input's noise is {figure(self.noise)}. The result resolves wavelengths down to "
+            f"{self.resolution:.0f} m, with an RMS error of about {figure(self.expected_error, 2)} away from the "
+            f"border. The safe distance is {self.safe_distance:.0f} m."
         )
 
     def warnings(self, distance: float) -> list[str]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..denoising.wiener import denoised_share
 from ..field import Array
+from ..figures import figure
 from ..spectral.model import fit_spectrum
 from ..spectral.transform import Transform
 from .operator import Operator, Problem
@@ -26,4 +27,4 @@ def wiener(problem: Problem) -> Operator:
         signal = model.signal(wavenumber)
         return signal / (signal + deviation**2 + 1e-300) * problem.growth(wavenumber)
 
-    return problem.radial(response, f"Wiener, for white noise of {deviation:.3g}")
+    return problem.radial(response, f"Wiener, for white noise of {figure(deviation)}")

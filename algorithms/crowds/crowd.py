@@ -12,6 +12,7 @@ import numpy as np
 
 from .. import memory, progress
 from ..field import Array, require_size
+from ..figures import figure
 from ..formats.grid_file import GridFile
 from ..grid import Grid
 from ..large.budget import Budget
@@ -166,6 +167,6 @@ class Crowd:
 
 
 def _describe(number: int, anomaly: Anomaly) -> None:
-    progress.inform(f"Pick {number} takes a body whose top is about {anomaly.depth:.3g} m below the grid's level.")
+    progress.inform(f"Pick {number} takes a body whose top is about {figure(anomaly.depth)} m below the grid's level.")
     if anomaly.doubt:
         progress.warn(f"Pick {number} is in doubt. {anomaly.doubt} Check the outline that was taken.")

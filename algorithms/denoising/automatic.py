@@ -10,6 +10,7 @@ from scipy.ndimage import uniform_filter
 
 from .. import progress
 from ..field import AnyField, Array
+from ..figures import figure
 from ..spectral.model import fit_spectrum
 from ..spectral.radial import RadialSpectrum
 from ..spectral.transform import Transform
@@ -74,5 +75,5 @@ def choose_shrinkage(samples: Sequence[Transform], spectrum: RadialSpectrum, opt
         thresholds.append(variance * (1 + CAUTION * min(variance / total, 1)))
         predicted, found = predicted + expected, found + variance
     deviation = model.noise_deviation * (found / (predicted + 1e-300)) ** 0.5
-    progress.inform(f"Automatic: {levels} levels, each with thresholds of its own; the noise is {deviation:.3g}.")
+    progress.inform(f"Automatic: {levels} levels, each with thresholds of its own; the noise is {figure(deviation)}.")
     return Shrinkage(options.wavelet, levels, tuple(thresholds), deviation)

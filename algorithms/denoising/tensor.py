@@ -8,6 +8,7 @@ from dataclasses import replace
 from .. import progress
 from ..choices import TENSOR_AXES, TENSOR_COMPONENTS, TENSOR_METHODS
 from ..errors import InputError, require_choice
+from ..figures import figure
 from ..grid import Grid
 from ..spectral.transform import Transform
 from .joint import Tensor
@@ -49,7 +50,7 @@ def tensor_filter(
     tensor.check_axes(axes)
     noise = tensor.noise
     if method == "joint":
-        progress.inform("Noise: " + ", ".join(f"{n} {s:.3g}" for n, s in zip(TENSOR_COMPONENTS, noise)) + ".")
+        progress.inform("Noise: " + ", ".join(f"{n} {figure(s)}" for n, s in zip(TENSOR_COMPONENTS, noise)) + ".")
         model = tensor.field_model(axes)
         return lambda transforms: Tensor(transforms, noise).estimate(axes, model)
     rules = [choose_threshold([t], replace(t.spectrum, count=cells or t.count), options) for t in sample]

@@ -13,6 +13,7 @@ from ..choices import THRESHOLDS
 from ..continuation.trust import last_clear_wavenumber
 from ..errors import InputError, require_choice, require_positive
 from ..field import AnyField, Array
+from ..figures import figure
 from ..spectral.model import SpectrumModel, fit_spectrum
 from ..spectral.radial import RadialSpectrum
 from ..spectral.transform import Transform
@@ -81,7 +82,7 @@ def choose_threshold(samples: Sequence[Transform], spectrum: RadialSpectrum, opt
     threshold, every = deviation * float(np.sqrt(2 * np.log(spectrum.count))), 2 ** (levels * spectrum.ndim)
     shifts = min(options.shifts or every, every)
     progress.inform(
-        f"Wavelet {name}, {levels} levels, {options.threshold} threshold of {threshold:.3g}, {shifts} shifts."
+        f"Wavelet {name}, {levels} levels, {options.threshold} threshold of {figure(threshold)}, {shifts} shifts."
     )
     return Thresholding(name, levels, options.threshold, shifts, threshold, deviation)
 

@@ -11,6 +11,7 @@ import numpy as np
 from .. import progress, threads
 from ..errors import InputError, require_positive
 from ..field import Array
+from ..figures import figure
 from .homogeneity import LINEAR
 from .pyramid import Storey
 from .readings import FAINTEST, READING
@@ -45,12 +46,13 @@ class Euler:
         )
         if not 2.999 * cell <= window <= widest:
             raise InputError(
-                f"A window of {window:g} m does not suit this grid. Give from {3 * cell:.5g} to {widest:.5g} m."
+                f"A window of {window:g} m does not suit this grid. "
+                f"Give from {figure(3 * cell, 5)} to {figure(widest, 5)} m."
             )
         if not -1 <= index <= 3:
             raise InputError(f"The structural index is {index:g}. Give from -1 to 3.")
         require_positive(tolerance, "depth tolerance")
-        progress.inform(f"Window {window:.5g} m, structural index {index:g}, depth tolerance {tolerance:g}%.")
+        progress.inform(f"Window {figure(window, 5)} m, structural index {index:g}, depth tolerance {tolerance:g}%.")
         return cls((round(window / 2 / spacings[0]), round(window / 2 / spacings[1])), index, tolerance)
 
     @property

@@ -11,6 +11,7 @@ import numpy as np
 from .. import progress, threads
 from ..errors import InputError
 from ..field import Array, require_size
+from ..figures import figure
 from ..formats.ground import Ground
 from ..formats.raster import Georeference
 from ..large.budget import Budget
@@ -89,7 +90,8 @@ class Passage:
                 self._tally.add(patch)
                 yield patch
         progress.inform(
-            f"The input's noise is {self.noise:.3g}. The result's RMS error is about {self.expected_error:.2g}."
+            f"The input's noise is {figure(self.noise)}. "
+            f"The result's RMS error is about {figure(self.expected_error, 2)}."
         )
         self._tally.warn_of_unsupported(Ground.of(self._place.crs).geographic)
 

@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 from .. import progress, threads
 from ..errors import InputError, require_positive
 from ..field import Array
+from ..figures import figure
 from ..grid import Grid
 from ..spectral.kernels import Kernel
 from ..spectral.model import SpectrumModel, fit_spectrum
@@ -50,7 +51,7 @@ def worm_heights(heights: Sequence[float] | None, shape: tuple[int, ...], spacin
     if not heights:
         cell = max(spacings)
         count = int(np.clip(2 * np.log2(min(np.multiply(shape, spacings)) / 16 / cell) + 1, 3, 12))
-        heights = [float(f"{cell * 2 ** (step / 2):.2g}") for step in range(count)]
+        heights = [float(figure(cell * 2 ** (step / 2), 2)) for step in range(count)]
     for height in heights:
         require_positive(height, "height")
     if len(set(heights)) > MOST_HEIGHTS:

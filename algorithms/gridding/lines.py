@@ -8,6 +8,7 @@ from scipy.ndimage import distance_transform_edt
 from .. import memory, progress
 from ..errors import InputError, require_positive
 from ..field import Array
+from ..figures import figure
 from ..formats.ground import Ground, cell_position, grid_geometry
 from ..formats.raster import Georeference
 from ..grid import Grid
@@ -49,7 +50,7 @@ def grid_lines(
     blanking = max(covered.reach, 2 * cell_size) if blanking is None else blanking
     require_positive(blanking, "blanking distance")
     progress.inform(
-        f"The {'lines' if covered.on_lines else 'stations'} are about {float(f'{spacing:.3g}'):g} m apart. "
+        f"The {'lines' if covered.on_lines else 'stations'} are about {figure(spacing)} m apart. "
         f"Cells are {cell_size:g} m, and blank {blanking:.0f} m from any reading."
     )
     place = grid_frame(x, y, cell_size / scale, crs, BYTES_PER_CELL)

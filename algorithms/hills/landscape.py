@@ -9,6 +9,7 @@ from scipy.ndimage import gaussian_filter
 
 from .. import progress
 from ..field import Array
+from ..figures import figure
 from . import kernels
 from .dem import Dem, Places, bridged
 from .relief import BYTES_PER_CELL, Relief, bilinear
@@ -41,7 +42,7 @@ class Landscape:
         self.factor = max(needed, int(np.ceil(np.sqrt(np.prod(last - first + 2 * reach) * BYTES_PER_CELL / room))))
         if self.factor > max(needed, clearance / 2 / sides.max()):
             progress.warn(
-                f"To keep to the memory budget, the DEM is averaged to cells of {self.factor * sides.max():.3g} m. "
+                f"To keep to the memory budget, the DEM is averaged to cells of {figure(self.factor * sides.max())} m. "
                 "The field of smaller hills stays in the result. Raise the budget to cure that."
             )
         ground = bridged(dem.coarsened((slice(first[0], last[0]), slice(first[1], last[1])), self.factor)[0])

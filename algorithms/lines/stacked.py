@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 
 from ..errors import InputError
 from ..field import Array
+from ..figures import figure
 from .survey import Line, ground_steps
 
 
@@ -42,7 +43,7 @@ def base_and_scale(lines: Sequence[Line]) -> tuple[float, float]:
         raise InputError("Every reading is null. Check the value field.")
     base = float(np.median(values))
     strong = float(np.quantile(np.abs(values - base), 0.98)) or 1.0
-    return base, float(f"{_line_spacing(lines) / strong:.2g}")
+    return base, float(figure(_line_spacing(lines) / strong, 2))
 
 
 def _line_spacing(lines: Sequence[Line]) -> float:

@@ -11,6 +11,7 @@ from .. import progress
 from ..choices import MICROLEVELLING_METHODS
 from ..errors import InputError, require_choice, require_positive
 from ..field import Array
+from ..figures import figure
 from ..grid import Grid
 from .detection import SMALLEST_SIDE, find_stripes, usable
 from .minty import ACROSS_LINES, ALONG_LINES, Minty
@@ -56,7 +57,7 @@ class Settings:
         if self.spacing is not None and not cell * 0.99 <= self.spacing <= extent / 4:
             raise InputError(
                 f"Lines {self.spacing:g} m apart cannot stripe this grid. Give a spacing in metres, from the cell size "
-                f"({cell:.3g} m) to a quarter of the grid ({extent / 4:.0f} m), or leave it out."
+                f"({figure(cell)} m) to a quarter of the grid ({extent / 4:.0f} m), or leave it out."
             )
 
 
@@ -114,7 +115,7 @@ def choose_plan(sample_sets: Iterable[list[Grid]], settings: Settings) -> Plan:
 
 
 def _tell_lines(azimuth: float, spacing: float) -> None:
-    progress.inform(f"The lines run at {round(azimuth, 1) % 180:.1f}°, {float(f'{spacing:.3g}'):g} m apart.")
+    progress.inform(f"The lines run at {round(azimuth, 1) % 180:.1f}°, {figure(spacing)} m apart.")
 
 
 def _automatic(samples: list[Grid], given: Plan) -> Plan | None:
@@ -128,7 +129,7 @@ def _automatic(samples: list[Grid], given: Plan) -> Plan | None:
     _tell_lines(azimuth, spacing)
     if stripes:
         progress.inform(
-            f"Their level errors have a deviation of {stripes.deviation:.2g}. Those stripes are removed, "
+            f"Their level errors have a deviation of {figure(stripes.deviation, 2)}. Those stripes are removed, "
             "but for their broadest part, which cannot be told from geology."
         )
     if ties:
@@ -152,6 +153,6 @@ def _minty(samples: list[Grid], given: Plan, settings: Settings) -> Plan | None:
             minty = minty.with_limit_from(samples)
     progress.inform(
         f"Removing wavelengths over {minty.along:.0f} m along the lines and under {minty.across:.0f} m across them, "
-        f"up to an amplitude of {minty.limit:.3g}."
+        f"up to an amplitude of {figure(minty.limit)}."
     )
     return Plan(azimuth, spacing, minty=minty)

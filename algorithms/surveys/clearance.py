@@ -9,6 +9,7 @@ import numpy as np
 from .. import progress
 from ..errors import InputError
 from ..field import Array
+from ..figures import figure
 
 FOOT = 0.3048
 FEET_NAME = re.compile(r"(?<![a-z])ft(?![a-z])|feet|(alt|elev|height|gps|z)ft$")
@@ -63,7 +64,7 @@ def check_against_surface(z: Array, surface: Array, spacing: float) -> None:
 
 def _check_clearances(share_under: float, height: float, level: float, slope: float) -> None:
     """For altitudes that do not follow the surface. `slope` is NaN where that is flat."""
-    evidence = f"The altitudes are about {height:.3g} m, do not follow the surface at about {level:,.0f} m"
+    evidence = f"The altitudes are about {figure(height)} m, do not follow the surface at about {level:,.0f} m"
     cure = f"{CURE}, to metres above the surface; or to metres, if they are elevations."
     if share_under > 0.9 and np.isfinite(slope):
         raise InputError(f"{evidence}, and lie under it. They seem to be clearances, and not elevations. {cure}")

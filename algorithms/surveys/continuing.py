@@ -11,6 +11,7 @@ import numpy as np
 from .. import progress
 from ..errors import InputError
 from ..field import Array
+from ..figures import figure
 from ..formats.raster import Georeference
 from ..grid import Grid
 from ..gridding.lines import grid_precision
@@ -52,7 +53,7 @@ class Continuation:
         if not self.tally.cells:
             raise InputError("No cell lies near a reading and on the surface. Give smaller cells, or another surface.")
         self.tally.warn_of_unsupported(self.survey.frame.ground.geographic)
-        progress.inform(f"The result is expected to err by {self.tally.expected_error:.2g} (RMS).")
+        progress.inform(f"The result is expected to err by {figure(self.tally.expected_error, 2)} (RMS).")
 
     def _heights(self, rows: slice) -> Array:
         x, y = np.meshgrid(self.grid.x, self.grid.y[rows])
@@ -65,7 +66,9 @@ class Continuation:
         if self.target != Target() and np.isfinite(rise).any():
             mean = float(np.nanmean(rise))
             side = "above" if mean > 0 else "below"
-            progress.inform(f"The result lies {self.target.caption}, on average {abs(mean):.4g} m {side} the readings.")
+            progress.inform(
+                f"The result lies {self.target.caption}, on average {figure(abs(mean), 4)} m {side} the readings."
+            )
 
 
 @dataclass(frozen=True, eq=False)

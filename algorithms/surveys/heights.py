@@ -12,6 +12,7 @@ import numpy as np
 
 from .. import progress
 from ..field import Array
+from ..figures import figure
 from .contrasts import Designer
 from .layers import Layers
 from .samples import Samples
@@ -45,5 +46,7 @@ def likeliest_heights(samples: Samples, layers: Layers, spacing: float, members:
     if reach == np.inf:
         progress.inform("The altitudes' departures from the drape do not show in the readings, and are not used.")
     elif reach:
-        progress.inform(f"The altitudes are noisy, and are smoothed over about {2 * reach * spacing:.3g} m of line.")
+        progress.inform(
+            f"The altitudes are noisy, and are smoothed over about {figure(2 * reach * spacing)} m of line."
+        )
     return smoothed_heights(samples, layers, reach * spacing)

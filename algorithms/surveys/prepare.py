@@ -11,6 +11,7 @@ import numpy as np
 from .. import progress
 from ..errors import InputError
 from ..field import Array
+from ..figures import figure
 from ..formats.ground import Ground
 from .altitudes import mended_altitudes
 from .flight import Flight, Tracks
@@ -100,8 +101,8 @@ def _frame(x: Array, y: Array, ground: Ground) -> tuple[Frame, Array]:
     stray = stray_positions(x, y, ground)
     if stray.any():
         progress.warn(
-            f"{stray.sum():,} readings lie far outside the survey, such as one at {x[stray][0]:.7g}, "
-            f"{y[stray][0]:.7g}. They are left out of the fit."
+            f"{stray.sum():,} readings lie far outside the survey, such as one at {figure(x[stray][0], 7)}, "
+            f"{figure(y[stray][0], 7)}. They are left out of the fit."
         )
     return Frame.around(x[~stray], y[~stray], ground), ~stray
 
@@ -170,7 +171,7 @@ def _stand_ins(layout: Layout, used: Array) -> Array:
 
 
 def _describe(flight: Flight, layout: Layout, left_out: dict[str, Array]) -> None:
-    tracks, apart = flight.tracks, f"about {float(f'{flight.spacing:.3g}'):g} m apart"
+    tracks, apart = flight.tracks, f"about {figure(flight.spacing)} m apart"
     if flight.scattered:
         progress.inform(f"{flight.x.size:,} scattered stations, {apart}.")
     else:

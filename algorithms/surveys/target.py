@@ -9,6 +9,7 @@ import numpy as np
 from .. import progress
 from ..errors import InputError, require_positive
 from ..field import Array
+from ..figures import figure
 from ..formats.ground import map_position
 from ..formats.raster import Georeference
 from ..gridding.lines import grid_frame, usual_cell_size
@@ -40,8 +41,8 @@ def output_grid(survey: PreparedSurvey, cell_size: float | None) -> OutputGrid:
     too_fine = cell_size < FINEST_SHARE * flight.spacing and rows * columns > FEW_CELLS
     if too_fine or rows * columns > MOST_CELLS:
         raise InputError(
-            f"Cells of {cell_size:g} m make a grid of {columns:.6g} × {rows:.6g}, from readings about "
-            f"{flight.spacing:.3g} m apart. Give a larger cell size, in metres, such as "
+            f"Cells of {cell_size:g} m make a grid of {figure(columns, 6)} × {figure(rows, 6)}, from readings about "
+            f"{figure(flight.spacing)} m apart. Give a larger cell size, in metres, such as "
             f"{max(usual_cell_size(flight.spacing), 4 * cell_size):g}."
         )
     corners = frame.to_map(*(np.array([axis.min(), axis.max()]) for axis in (flight.x, flight.y)))

@@ -13,6 +13,7 @@ from .. import progress
 from ..choices import TERRAIN_METHODS
 from ..errors import InputError, require_choice, require_positive
 from ..field import Array, bridged
+from ..figures import figure
 from ..profile import Profile
 from .entropy import linear_effect
 from .flight import Flight
@@ -140,7 +141,7 @@ def _nonlinear(
 
     effect, magnetisation = blended(values.size, even_joints(values.size, WINDOW), WINDOW_OVERLAP, work)
     if effect.any():
-        progress.inform(f"The ground's magnetisation is about {np.median(magnetisation):.2g} A/m.")
+        progress.inform(f"The ground's magnetisation is about {figure(np.median(magnetisation), 2)} A/m.")
     else:
         progress.inform("The readings do not follow the terrain, so nothing is removed.")
     return CubicSpline(index[::stride], effect)(index), np.interp(index, index[::stride], magnetisation)

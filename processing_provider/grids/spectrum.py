@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from ...algorithms.figures import figure
 from .. import budgets, compat, parameters, sinks
 from ..base import Algorithm
 from ..parameters import Parameter
@@ -41,7 +42,9 @@ class Spectrum(Algorithm):
         report = run.report_file()
         with progress.stage(0.0, 0.9):
             model = fit_spectrum(file_spectrum(file, budgets.read_budget(run)))
-        run.inform(f"The noise is {model.noise_deviation:.3g}; sources begin about {source_depth(model):.0f} m down.")
+        run.inform(
+            f"The noise is {figure(model.noise_deviation)}; sources begin about {source_depth(model):.0f} m down."
+        )
         k = model.spectrum.wavenumber
         columns = {
             "wavenumber": k,

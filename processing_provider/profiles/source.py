@@ -14,6 +14,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsField, QgsFie
 from ...algorithms import progress
 from ...algorithms.errors import InputError
 from ...algorithms.field import Array
+from ...algorithms.figures import figure
 from ...algorithms.formats.ground import Ground
 from ...algorithms.lines.drawn import stations
 from ...algorithms.lines.survey import Survey
@@ -172,7 +173,7 @@ def _from_lines(
     spacing = run.optional_number("SPACING")
     if spacing is None:
         spacing = rasters.cell_size(rasters.input_file(run, "GRID")[0])
-        run.inform(f"The grid is sampled every {spacing:.4g} m.")
+        run.inform(f"The grid is sampled every {figure(spacing, 4)} m.")
     ground = ground_of(run, crs, x, y)
     sampled = [stations(parts, ground, spacing) if parts else (np.empty(0),) * 3 for parts in shapes]
     x, y, distance = np.concatenate(sampled, axis=1)
