@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,13 +61,14 @@ class DemoSurvey:
         ]
 
     def field(self, x: Array, y: Array, height: float | Array) -> Array:
-        total = np.zeros(np.broadcast(x, y).shape)
+        return sum(self.body_fields(x, y, height), np.zeros(np.broadcast(x, y).shape))
+
+    def body_fields(self, x: Array, y: Array, height: float | Array) -> Iterator[Array]:
         for centre, turn, (half_width, half_length), top, magnetisation in self._bodies:
             local = (x - centre[0] + 1j * (y - centre[1])) * np.exp(-1j * turn)
             direction = unit_vector(INCLINATION, DECLINATION + np.degrees(turn))
             prism = (-half_width, half_width, -half_length, half_length, top, top + 900)
-            total += magnetisation * prism_total_field(local.real, local.imag, height, prism, direction)
-        return total
+            yield magnetisation * prism_total_field(local.real, local.imag, height, prism, direction)
 
     def truth(self, height: float = 0.0) -> Grid:
         return Grid(self.field(*cell_centres(), height).astype(np.float32), CELL, CELL)

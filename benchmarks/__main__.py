@@ -6,6 +6,8 @@ from .measure import header
 
 EVERYTHING = (
     "accuracy",
+    "rival",
+    "crowds",
     "grids",
     "lines",
     "wavelets",
