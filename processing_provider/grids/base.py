@@ -20,9 +20,26 @@ class GridAlgorithm(Algorithm):
     product: ClassVar[str]
     """The label of the output."""
     tiled: ClassVar[bool] = True
+    units: ClassVar[str] = "{}"
+    """The result's units, in which {} stands for the input's. The legend, the history and later steps read them.
+
+    "{}" keeps them; "{}/m" is a gradient and "{}·m" an integral (powers of metres are gathered); "°", "°/m" or "mGal"
+    hold whatever comes in; "" is a pure number or a picture. Override `result_units` where a parameter decides.
+    """
+    signed: ClassVar[bool] = False
+    """Whether the result lies about zero, as a derivative, a tilt or a residual does. Its colours are centred there.
+
+    Override `is_signed` where a parameter decides.
+    """
 
     def options(self) -> list[Parameter]:
         return []
+
+    def result_units(self, run: Run) -> str:
+        return self.units
+
+    def is_signed(self, run: Run) -> bool:
+        return self.signed
 
     def caption(self, run: Run) -> str:
         """What the result is, to follow the input's name."""
