@@ -132,7 +132,8 @@ class _Sections:
         rows = [("Corrections", f"{figures.figure(_rms(self._correction))} RMS", spread)]
         for title, values in (("Misties before", misties.before), ("Misties after", misties.after)):
             if values.size:
-                detail = f"mean {figures.figure(values.mean())} and RMS {figures.figure(_rms(values))}, at {values.size:,} crossings"
+                mean, rms = map(figures.figure, (values.mean(), _rms(values)))
+                detail = f"mean {mean} and RMS {rms}, at {values.size:,} crossings"
                 rows.append((title, f"{figures.figure(np.median(np.abs(values)))} median size", detail))
         return rows
 
@@ -169,7 +170,8 @@ class _Sections:
         spread.hist(above[np.isfinite(above)], 80, histtype="stepfilled", color=AFTER)
         spread.set(xlabel=title, ylabel="Count")
         low, middle, high = np.nanquantile(above, [0.025, 0.5, 0.975])
-        caption = f"The median is {figures.figure(middle)} m, and 95% of the readings lie from {figures.figure(low)} to {figures.figure(high)} m."
+        span = f"from {figures.figure(low)} to {figures.figure(high)} m"
+        caption = f"The median is {figures.figure(middle)} m, and 95% of the readings lie {span}."
         return heading("Clearance") + picture(figure, caption)
 
     def misties(self) -> str:

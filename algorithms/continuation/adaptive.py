@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import gaussian_filter
+from scipy.ndimage import binary_erosion, gaussian_filter
 
 from .. import progress, threads
 from ..field import Array
@@ -27,8 +27,6 @@ FREEDOM, EXPECTATION = 3.0, 0.8
 """Independent values in that power; and the share of the usual ratio between bands that is expected."""
 SURPRISE, GREATEST_RISE = 4.0, 10.0
 """Power beyond so many times the noise is signal, unless that is so many times what the band before allows."""
-SLACK = 4.5
-"""A source's power gathers as its bands' footprints shrink, so its peak may fall this much less than its spectrum."""
 OVERLAP = 1.6
 """How much the bands' errors repeat each other, as measured on model scenes."""
 
@@ -90,13 +88,14 @@ def _adapt(transform: Transform[Grid], ladder: Ladder, excess: Array | None, smo
     total, known = np.zeros(_half(np.max(shapes, 0)), transform.coefficients.dtype), None
     if excess is not None:
         excess = np.pad(excess, [(0, max(n // BLOCK - m, 0)) for n, m in zip(transform.shape, excess.shape)], "edge")
+    inland = _inland(transform) if ladder.bands[-1].fine else None
     for band, shape in progress.steps(list(zip(ladder.bands, shapes))):
         coarseness = np.divide(transform.shape, shape)
         widths = FOOTPRINT * 2 * np.pi / band.middle / (coarseness * transform.field.spacings)
         noisier = None if excess is None else _spread(excess, widths * coarseness / BLOCK)
         with progress.stage(0, 0):
             weighing = _Weighing(_band_values(transform, ladder, band, shape), coarseness.prod(), ladder, band, widths)
-            threads.each(partial(weighing.weigh, known, noisier), threads.blocks(*shape, BLOCK_CELLS))
+            threads.each(partial(weighing.weigh, known, noisier, inland), threads.blocks(*shape, BLOCK_CELLS))
         known = weighing.found
         if smooth:
             gaussian_filter(known.variance, widths, output=known.variance, mode="wrap")
@@ -105,6 +104,17 @@ def _adapt(transform: Transform[Grid], ladder: Ladder, excess: Array | None, smo
         add_waves(total, fft.rfft2(change, overwrite_x=True, workers=threads.count()))
     assert known is not None
     return Adapted(total, known.variance, transform.shape)
+
+
+def _inland(transform: Transform[Grid]) -> Array:
+    """By block of the padded grid: whether it is away from the border and the gaps."""
+    counts, shape = [n // BLOCK for n in transform.field.values.shape], [max(n // BLOCK, 1) for n in transform.shape]
+    whole = np.zeros(shape, bool)
+    whole[: counts[0], : counts[1]] = True
+    if transform.gaps is not None:
+        blocks = transform.gaps[: BLOCK * counts[0], : BLOCK * counts[1]].reshape(counts[0], BLOCK, counts[1], BLOCK)
+        whole[: counts[0], : counts[1]] = ~blocks.any((1, 3))
+    return binary_erosion(whole, np.ones((3, 3), bool))
 
 
 def _spread(excess: Array, widths: Array) -> Array:
@@ -121,7 +131,7 @@ class _Weighing:
         self.change = np.empty_like(values)
         self.found = _Knowledge(*(np.empty(values.shape, np.float32) for _ in range(3)))
 
-    def weigh(self, before: _Knowledge | None, excess: Array | None, rows: slice) -> None:
+    def weigh(self, before: _Knowledge | None, excess: Array | None, inland: Array | None, rows: slice) -> None:
         band, shape = self._band, self._values.shape
 
         def here(coarse: Array) -> Array:
@@ -138,6 +148,8 @@ class _Weighing:
             variance, noisier = here(before.variance), noisier * noise
         odds = np.minimum(band.centring * ratio, 1e12)
         odds *= np.sqrt(odds)
+        if inland is not None and band.fine and not band.usual:
+            odds *= here(inland)
         weight = odds / (1 + odds)
         lost = (1 - weight) ** 2 + band.unseen
         self.found.variance[rows] = variance + OVERLAP * band.noise * noisier * (weight**2 + lost * ratio)
@@ -160,8 +172,8 @@ def _pooled(power: Array, before: Array, lag: Array, band: Band) -> tuple[Array,
     trust /= trust + 1 / FREEDOM
     ratio = np.maximum(expected + trust * (power - 1 - expected), power - SURPRISE)
     # What outlasts any source below the lower level is noise, such as that of a town.
-    noise = np.maximum(ratio - before * float(SLACK * band.slowest_fall), 1)
-    np.minimum(ratio, before * float(min(GREATEST_RISE * band.least_fall, SLACK * band.slowest_fall)), out=ratio)
+    noise = np.maximum(ratio - before * float(band.slowest_fall), 1)
+    np.minimum(ratio, before * float(min(GREATEST_RISE * band.least_fall, band.slowest_fall)), out=ratio)
     ratio = np.maximum(ratio / noise, 1e-12)
     return ratio, np.sqrt(np.clip(ratio / (before * float(band.least_fall) + 1e-30), 0.03, 1)), noise
 

@@ -29,11 +29,11 @@ GREATEST_RATIO, GREATEST_FALL, SOFTNESS = 0.5, 3.0, 0.6
 """Of a band, as logarithms; and the width of a rung's edge, in bands."""
 SURE, HOPELESS = 7.0, -3.0
 """Logarithms of the signal over the noise: on ordinary ground where the bands begin, and on rough where they end."""
-SPARSEST, SHORTEST = 4.0, 1.25
+SPARSEST, SHORTEST = 4.0, 1.0
 """The logarithm of how far rough ground may exceed the mean; and the last band's middle, over Nyquist's wavenumber."""
 UNSEEN, ALIASED = 2.0, 0.4
 """For the error: the signal past the last band, over that in a next one; and what aliasing adds near Nyquist."""
-NEGLIGIBLE = 4e-3
+NEGLIGIBLE, SLACK = 4e-3, 1.6
 NOISE_MARGIN = 1.3
 """Noise beyond this multiple of that on ordinary ground is signal."""
 QUIETEST = 0.03
@@ -55,7 +55,9 @@ class Band:
     least_fall: float
     """The same over the whole grid."""
     slowest_fall: float
-    """The same for a compact source at the lower level."""
+    """The same right over a compact source at the lower level, whose power gathers as the footprints shrink."""
+    fine: bool
+    """Whether it is of the few cells over which gridding and filling go wrong at the rim of the data."""
     centring: float
     """The ratio at its middle, over that in all of it."""
     unseen: float
@@ -115,8 +117,10 @@ def ladder_for(problem: Problem, ordinary: SpectrumModel) -> Ladder:
         top = knots[np.flatnonzero(gain >= NEGLIGIBLE * gain.max())[-1]]
         centring = float(np.exp(np.clip(clarity[at] - np.log(ratios[1]), -10, 3)))
         usual = bool(plain[at] > 0)
-        aliased, limits = ALIASED * (knots[at] > 0.6 * spectrum.nyquist), (falls[:2].min(), falls[1], falls[2])
-        bands.append(Band(gain, knots[at], top, weights.sum(), usual, *limits, centring, aliased))
+        gathering = (knots[at] / bands[-1].middle) ** 2 if bands else 1.0
+        limits = falls[:2].min(), falls[1], SLACK * gathering * falls[2]
+        fine, aliased = (bool(knots[at] > share * spectrum.nyquist) for share in (0.35, 0.6))
+        bands.append(Band(gain, knots[at], top, weights.sum(), usual, *limits, fine, centring, ALIASED * aliased))
         rung = higher if usual else rung
     wiener = growth / (1 + np.exp(np.minimum(-plain, 700)))
     bands[-1] = replace(bands[-1], unseen=bands[-1].unseen + UNSEEN * bands[-1].least_fall)
