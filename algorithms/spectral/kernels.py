@@ -14,6 +14,7 @@ from .wavenumbers import Wavenumbers
 HORIZONTAL = {"x": (1.0, 0.0), "y": (0.0, 1.0)}
 FAR = 1e12
 """The reach of a kernel that depends on direction at the longest wavelengths."""
+HIGHEST_INTEGRAL = 2
 TABLE_KNOTS, TABLE_ENTRIES = 4096, 2**17
 
 
@@ -51,6 +52,14 @@ def derivative(direction: str, order: float = 1, height: float = 0.0) -> Kernel:
         return slope * np.exp(-height * k.radial) if height else slope
 
     return Kernel(gain, slope_toward=HORIZONTAL.get(direction) if order == 1 else None, reach=height)
+
+
+def vertical_integral(order: float = 1) -> Kernel:
+    """|k|⁻ⁿ, which undoes the vertical derivative. The level and the regional plane have no integral, and go."""
+    require_positive(order, "order")
+    if order > HIGHEST_INTEGRAL:
+        raise InputError(f"An integral of order {order:g} shows only the border. Give {HIGHEST_INTEGRAL} or less.")
+    return Kernel(lambda k: np.where(k.radial > 0, k.radial, np.inf) ** -float(order), reach=FAR)
 
 
 def slab(top: float, bottom: float | None) -> Kernel:

@@ -46,3 +46,5 @@ def _gradients(directions: str, combine: Callable[..., Array]) -> Recipe:
 HORIZONTAL_GRADIENT = _gradients("xy", np.hypot)
 ANALYTIC_SIGNAL = _gradients("xyz", lambda x, y, z: np.hypot(np.hypot(x, y), z))
 TILT = _gradients("xyz", lambda x, y, z: np.degrees(np.arctan2(z, np.hypot(x, y))))
+THETA = _gradients("xyz", lambda x, y, z: np.cos(np.arctan2(z, np.hypot(x, y))))
+"""cos θ: the horizontal gradient over the total one."""
