@@ -99,7 +99,9 @@ class Algorithm(QgsProcessingAlgorithm):
                 with progress.observed(run):
                     sweep()
                     run.drafts.check()
+                    run.provenance.read_inputs()
                     results = self.execute(run)
+                    run.record(results)
                     progress.advance(1.0)
                     run.drafts.publish()
             return {**run.destinations, **results}

@@ -17,6 +17,7 @@ from qgis.core import (
     QgsPalLayerSettings,
     QgsProperty,
     QgsRendererCategory,
+    QgsSimpleLineSymbolLayer,
     QgsSingleSymbolRenderer,
     QgsSymbolLayer,
     QgsTextBufferSettings,
@@ -25,11 +26,17 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
 )
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QColor
 
+from ..algorithms.figures import figure
 from . import compat
 from .styles import colour_ramp, graduate
 
 HEIGHT_COLOURS = ("#1b2a80", "#1c7ed6", "#12b886", "#fab005", "#e03131")
+WORM_COLOURS = ("#000000", "#ffffff")
+CASING = 0.24
+"""Millimetres, both sides together."""
 DEPTH_CLASSES, MOST_SAMPLED = 8, 5000
 
 
@@ -43,13 +50,29 @@ def _colours(count: int) -> list[str]:
     return [colour_ramp(HEIGHT_COLOURS).color(index / max(count - 1, 1)).name() for index in range(count)]
 
 
+def _worm_stroke(layer: QgsVectorLayer, colour: QColor, wider: float) -> QgsSimpleLineSymbolLayer:
+    stroke = QgsSimpleLineSymbolLayer(colour, 0.6 + wider)
+    stroke.setPenCapStyle(Qt.PenCapStyle.RoundCap)
+    stroke.setPenJoinStyle(Qt.PenJoinStyle.RoundJoin)
+    width = _by_amplitude(layer, 0.1 + wider, 0.8 + wider)
+    stroke.setDataDefinedProperty(QgsSymbolLayer.Property.PropertyStrokeWidth, width)
+    return stroke
+
+
 def worms(layer: QgsVectorLayer, heights: Sequence[float]) -> None:
-    """Coloured by height, as thick as they are strong, the high ones on top."""
-    width, categories = _by_amplitude(layer, 0.08, 1.1), []
-    for height, colour in zip(heights, _colours(len(heights))):
-        symbol = QgsLineSymbol.createSimple({"color": colour, "width": "0.4", "capstyle": "round"})
-        symbol.setDataDefinedWidth(width)
-        categories.append(QgsRendererCategory(float(height), symbol, f"{height:g} m"))
+    """From black, lowest, to white, highest and on top, and as thick as they are strong.
+
+    No map under them has these greys, and a casing of the opposite tone parts each from light and shadow alike.
+    """
+    categories = []
+    for rank, height in enumerate(heights):
+        share = rank / max(len(heights) - 1, 1)
+        core = _worm_stroke(layer, colour_ramp(WORM_COLOURS).color(share), 0.0)
+        symbol = QgsLineSymbol()
+        symbol.changeSymbolLayer(0, _worm_stroke(layer, QColor("#99ffffff" if share < 0.4 else "#000000"), CASING))
+        symbol.symbolLayer(0).setLocked(True)
+        symbol.appendSymbolLayer(core)
+        categories.append(QgsRendererCategory(float(height), symbol, f"{figure(height, 6)} m up"))
     renderer = QgsCategorizedSymbolRenderer("height", categories)
     renderer.setOrderBy(QgsFeatureRequest.OrderBy([QgsFeatureRequest.OrderByClause("height")]))
     renderer.setOrderByEnabled(True)
@@ -73,7 +96,7 @@ def edges(layer: QgsVectorLayer) -> None:
     bounds = [low * (high / low) ** (step / 8) * (1 + 1e-9 * (step - 4)) for step in range(9)]
     symbol = QgsMarkerSymbol()
     symbol.changeSymbolLayer(0, outward)
-    graduate(layer, "height", bounds, _colours(8), symbol)
+    graduate(layer, "height", bounds, _colours(8), symbol, "m")
 
 
 def _label(layer: QgsVectorLayer, expression: str) -> None:
@@ -118,7 +141,7 @@ def grid_sources(layer: QgsVectorLayer) -> None:
         marker.setDataDefinedProperty(key, QgsProperty.fromExpression(expression))
     symbol = QgsMarkerSymbol()
     symbol.changeSymbolLayer(0, marker)  # given to the constructor, it would be freed twice
-    graduate(layer, "depth", bounds, _colours(len(bounds) - 1)[::-1], symbol)
+    graduate(layer, "depth", bounds, _colours(len(bounds) - 1)[::-1], symbol, "m")
 
 
 def blocks(layer: QgsVectorLayer) -> None:

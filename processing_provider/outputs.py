@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -14,12 +15,13 @@ from ..algorithms import progress
 from ..algorithms.errors import InputError
 from ..algorithms.formats.access import DATABASES, packaged_layers
 from ..algorithms.formats.companions import same_file
-from ..algorithms.formats.staging import Staging
+from ..algorithms.formats.staging import IN_MEMORY, Staging
 from . import server_tables
 from .destinations import PROVIDER_URI, Place, given_text, layer_place, model_layers, sink_place
 
 if TYPE_CHECKING:
     from ..algorithms.formats.database import Table
+    from ..algorithms.history import History
 
 LAYER_KINDS = {"source": "VectorLayer", "vector": "VectorLayer", "raster": "RasterLayer"}
 
@@ -34,9 +36,11 @@ class Outputs:
     ) -> None:
         self._algorithm, self._parameters, self._context, self._cleanup = algorithm, parameters, context, cleanup
         self.staging = Staging(cleanup)
+        self.input_layers: dict[str, QgsMapLayer] = {}
+        self._drafts: dict[str, str] = {}
         self._layers: list[QgsMapLayer] = []
         self._places: dict[str, Place] = {}
-        self._tables: dict[str, tuple[Place, list[Table]]] = {}
+        self._tables: dict[str, tuple[Place, dict[str, Table]]] = {}
 
     def check(self) -> None:
         """Refuse any destination that is an input, is given twice, or cannot be written."""
@@ -67,19 +71,35 @@ class Outputs:
     def file_draft(self, name: str, path: str) -> str:
         if name not in self._places or self._places[name].path != path:
             self._claim(name, Place(path))
-        return self.staging.draft(path)
+        self._drafts[name] = self.staging.draft(path)
+        return self._drafts[name]
 
-    def table_draft(self, place: Place, appended: Sequence[str] | None = None) -> str:
+    def table_draft(self, name: str, place: Place, appended: Sequence[str] | None = None) -> str:
         """A GeoPackage to create, whose rows go to a table in a file."""
         from ..algorithms.formats.database import Table
 
         draft = str(self.staging.folder_beside(Path(place.path).absolute()) / "rows.gpkg")
-        self._tables.setdefault(place.home, (place, []))[1].append(Table(place.table, draft, appended))
+        self._tables.setdefault(place.home, (place, {}))[1][name] = Table(place.table, draft, appended)
+        self._drafts[name] = draft
         return draft
+
+    def tag(self, name: str, history: History) -> None:
+        """Put an output's history into its draft. A layer that is appended to keeps its own."""
+        from ..algorithms.formats import tags
+
+        write = {"rasterDestination": tags.tag_grid, "sink": tags.tag_layer}
+        parameter, draft = self._algorithm.parameterDefinition(name), self._drafts.get(name, "")
+        written = os.path.isfile(draft) or draft.startswith(IN_MEMORY)
+        if written and parameter.type() in write and not self._places[name].append:
+            try:
+                write[parameter.type()](draft, history)
+            except OSError as error:
+                cure = "Free some disk space, or choose another format."
+                raise InputError(f"'{parameter.description()}' could not be written ({error}). {cure}") from error
 
     def publish(self) -> None:
         for place, tables in self._tables.values():
-            self._stage_tables(place, tables)
+            self._stage_tables(place, list(tables.values()))
         self.staging.publish()
 
     def _stage_tables(self, place: Place, tables: list[Table]) -> None:
@@ -105,6 +125,7 @@ class Outputs:
             plain = {name: value.source if hasattr(value, "selectedFeaturesOnly") else value}
             layer = getattr(self._algorithm, f"parameterAs{LAYER_KINDS[kind]}")(plain, name, self._context)
             if layer is not None:
+                self.input_layers[name] = layer
                 self._note_layer(layer)
 
     def _note_layer(self, layer: QgsMapLayer) -> None:

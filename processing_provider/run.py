@@ -19,7 +19,10 @@ from qgis.core import (
 
 from ..algorithms import progress
 from ..algorithms.errors import InputError
+from ..algorithms.history import History
+from .histories import attach
 from .outputs import Outputs
+from .provenance import Provenance
 from .requirements import shortfall
 
 Results = dict[str, Any]
@@ -30,15 +33,18 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
     waiting: ClassVar[deque[_Styler]] = deque(maxlen=1000)
     """QGIS owns the C++ half only. Without a reference the Python half, and its override, would be collected."""
 
-    def __init__(self, style: Style) -> None:
+    def __init__(self, style: Style | None, name: str, histories: dict[str, History]) -> None:
         super().__init__()
-        self._style = style
+        self._style, self._name, self._histories = style, name, histories
         self.waiting.append(self)
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
-        self._style(layer)
+        if history := self._histories.get(self._name):
+            attach(layer, history)
+        if self._style:
+            self._style(layer)
         layer.triggerRepaint()
 
 
@@ -59,6 +65,8 @@ class Run(progress.Observer):
         """Add to this list, and no output replaces them."""
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.provenance = Provenance(self)
+        self._histories: dict[str, History] = {}
         self._percent = -1
 
     def progress(self, fraction: float) -> None:
@@ -124,6 +132,14 @@ class Run(progress.Observer):
         self.require("matplotlib")
         return Path(self.draft("REPORT", path))
 
+    def record(self, results: Results) -> None:
+        """Give every output its history, before any is published."""
+        self._histories.update(self.provenance.histories(results))
+        for name, history in self._histories.items():
+            self.drafts.tag(name, history)
+            if (temporary := self.context.temporaryLayerStore().mapLayer(self.destinations[name])) is not None:
+                attach(temporary, history)
+
     def present(self, name: str, title: str, style: Style | None = None) -> None:
         """Name and style an output that QGIS is going to load. A name that a model gave it stays."""
         destination = self.destinations[name]
@@ -134,5 +150,4 @@ class Run(progress.Observer):
             # The temporary files of a model's earlier steps are all called OUTPUT.
             title = title.removeprefix("OUTPUT: ")
             details.name, details.forceName = title, True
-        if style:
-            details.setPostProcessor(_Styler(style))
+        details.setPostProcessor(_Styler(style, name, self._histories))

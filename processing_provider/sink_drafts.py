@@ -73,7 +73,7 @@ def _created(run: Run, name: str, value: Any, layout: Layout, opened: ExitStack,
 
 def _file_sink(run: Run, name: str, place: Place, layout: Layout, opened: ExitStack) -> tuple[Any, str]:
     if place.table:
-        draft = run.drafts.table_draft(place, layout.fields.names() if place.append else None)
+        draft = run.drafts.table_draft(name, place, layout.fields.names() if place.append else None)
     else:
         draft = run.drafts.file_draft(name, place.path)
     if place.append:

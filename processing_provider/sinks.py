@@ -68,6 +68,7 @@ def write_features(
     crs = crs or QgsCoordinateReferenceSystem()
     unplaced = kind != compat.NO_GEOMETRY and not crs.isValid()
     layout = Layout(storable(fields, place, keyed), kind, _for_no_crs(run, name) if unplaced else crs)
+    run.provenance.columns[name] = layout.fields.names()
     with open_sink(run, name, layout) as (sink, draft):
         remaining, done = iter(features), 0
         while batch := list(islice(remaining, BATCH)):

@@ -101,6 +101,7 @@ class Tables:
             _done(self._database.StartTransaction())
             for table in self._tables:
                 self._write(table)
+            self._database.FlushCache()  # metadata would otherwise wait until after the commit
 
     def commit(self) -> None:
         with _failures(self._path):
@@ -126,6 +127,8 @@ class Tables:
             rows = draft.GetLayer(0)
             if table.appended is None:
                 layer = self._new_layer(table.name, rows)
+                if self._driver == "GPKG":
+                    layer.SetMetadata(rows.GetMetadata())
                 places = list(range(rows.GetLayerDefn().GetFieldCount()))
             else:
                 layer = _given(self._database.GetLayerByName(table.name))

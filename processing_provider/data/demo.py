@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPoint
 
+from ...algorithms.history import SEA_LEVEL, Meaning
 from .. import compat, parameters, sinks
 from ..base import Algorithm
 from ..parameters import Parameter
@@ -65,22 +67,34 @@ class DemoSurvey(Algorithm):
         place = Georeference(
             demo.SHAPE, (WEST, demo.CELL, 0, SOUTH + demo.CELL * demo.SHAPE[0], 0, -demo.CELL), rasters.wkt(crs)
         )
+        _state_meanings(run)
         for start, name, title, make in (
             (0.0, "OUTPUT", "Demo survey", tidy.grid),
             (0.3, "TRUTH", "Demo truth", survey.truth),
         ):
             with progress.stage(start, start + 0.3):
                 write_bands(rasters.output_file(run, name), [make().values], place)
-            run.present(name, title, styles.field_map)
+            run.present(name, title, styles.shaded_map)
         if sinks.wanted(run, "DEM"):
             with progress.stage(0.6, 0.65):
                 write_bands(rasters.output_file(run, "DEM"), [survey.dem().values], place)
-            run.present("DEM", "Demo ground")
+            run.present("DEM", "Demo ground", styles.shaded_map)
         if sinks.wanted(run, "LINES"):
             with progress.stage(0.65, 1.0):
                 _write_lines(run, survey.lines(), crs)
             run.present("LINES", "Demo flight lines")
         return {}
+
+
+def _state_meanings(run: Run) -> None:
+    from ...algorithms.demo import FLYING_HEIGHT
+
+    flown = Meaning().in_units("nT")
+    ground, elevation = replace(flown, datum="the ground"), Meaning().in_units("m")
+    level = replace(flown, height=FLYING_HEIGHT, datum=SEA_LEVEL if run.flag("FLAWS") else ground.datum)
+    lines = flown if run.flag("FLAWS") else level
+    run.provenance.stated.update(OUTPUT=level, TRUTH=ground, DEM=elevation, LINES=lines)
+    run.provenance.fields["LINES"] = {"tmi": lines, "altitude": elevation}
 
 
 def _write_lines(run: Run, lines: FlightLines, crs: QgsCoordinateReferenceSystem) -> None:

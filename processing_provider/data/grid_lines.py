@@ -47,5 +47,5 @@ class GridLines(Algorithm):
         with progress.stage(0.3, 0.95):
             grid, place = grid_lines(x, y, values, rasters.wkt(crs), *options)
         write_bands(output, [grid.values], place)
-        run.present("OUTPUT", title, styles.field_map)
+        run.present("OUTPUT", title, styles.shaded_map)
         return {}

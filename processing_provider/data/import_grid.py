@@ -49,6 +49,7 @@ class ImportGrid(Algorithm):
         file = GridFile(path, crs=rasters.wkt(run.value("Crs", "CRS")), value_column=run.text("VALUE_FIELD").strip())
         with file.open() as reader:
             run.input_files += reader.files
+            run.provenance.read_file(path, grid=True)
             place = reader.georeference
             if place.transform == IDENTITY:
                 run.warn("The file gives no position or cell size. Georeference the result before you use it.")
@@ -57,5 +58,5 @@ class ImportGrid(Algorithm):
             runs = progress.steps(threads.blocks(place.shape[0], place.shape[1], 4 * READ_CELLS))
             strips = ((1, rows.start, reader.read((rows, slice(0, place.shape[1])), quiet=True)) for rows in runs)
             write_strips(rasters.output_file(run), strips, place, reader.dtype)
-        run.present("OUTPUT", Path(path).stem, styles.field_map)
+        run.present("OUTPUT", Path(path).stem, styles.shaded_map)
         return {}

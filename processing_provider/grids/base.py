@@ -58,7 +58,7 @@ class GridAlgorithm(Algorithm):
         file, name = rasters.input_file(run)
         title = f"{name}: {self.caption(run)}"
         numbers = self.convert(run, file, rasters.output_file(run), name)
-        run.present("OUTPUT", title, styles.field_map)
+        run.present("OUTPUT", title, styles.shaded_map)
         return numbers
 
 

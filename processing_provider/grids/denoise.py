@@ -30,6 +30,9 @@ class Denoise(GridAlgorithm):
     def options(self) -> list[Parameter]:
         return [*operations.denoising(), budgets.local_window()]
 
+    def caption(self, run: Run) -> str:
+        return "denoised"
+
     def convert(self, run: Run, file: GridFile, output: str, name: str) -> Results:
         from ...algorithms.large.cleaning import denoise_file
 
@@ -74,5 +77,5 @@ class DenoiseTensor(Algorithm):
         files = [rasters.input_file(run, name)[0] for name in choices.TENSOR_COMPONENTS if run.parameters.get(name)]
         axes, budget = run.choice("AXES", choices.TENSOR_AXES), budgets.read_budget(run)
         denoise_tensor_files(files, rasters.output_file(run), axes, method, options, budget)
-        run.present("OUTPUT", "Denoised tensor (ZZ shown)", lambda layer: styles.field_map(layer, band=6))
+        run.present("OUTPUT", "Denoised tensor (ZZ shown)", lambda layer: styles.shaded_map(layer, band=6))
         return {}

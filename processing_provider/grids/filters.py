@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from .. import operations
+from ..run import Run
 from .base import GridFilter
+
+ORDINALS = {1.0: "first", 2.0: "second", 3.0: "third"}
 
 
 class UpwardContinue(operations.Upward, GridFilter):
@@ -29,6 +32,10 @@ class Derivative(operations.Differentiation, GridFilter):
         East and north are those of the map, also on a rotated grid. Derivatives amplify noise: denoise first, or
         use downward continuation, which limits it.
     """
+
+    def caption(self, run: Run) -> str:
+        way, order = run.choice("DIRECTION", ("vertical", "east", "north")), run.number("ORDER")
+        return f"{ORDINALS[order]} {way} derivative" if order in ORDINALS else f"{way} derivative of order {order:g}"
 
 
 class Separate(operations.Separation, GridFilter):

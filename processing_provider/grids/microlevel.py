@@ -74,5 +74,5 @@ class Microlevel(GridAlgorithm):
         removed = rasters.output_file(run, "REMOVED") if sinks.wanted(run, "REMOVED") else None
         plan = microlevel_file(file, output, settings, budgets.read_budget(run), removed)
         if removed:
-            run.present("REMOVED", f"{name}: removed stripes", styles.field_map)
+            run.present("REMOVED", f"{name}: removed stripes", styles.shaded_map)
         return dict(zip(self.numbers, (plan.azimuth, plan.spacing)))

@@ -81,7 +81,8 @@ class ContinueLines(Algorithm):
 
             with progress.stage(0.92, 1.0):
                 report.write_text(continuation_report(title, work, level, run.notes, run.warnings), encoding="utf-8")
-        run.present("OUTPUT", f"{title} {target.caption}", styles.field_map)
+        run.provenance.lies((height or 0.0) - distance, "SURFACE", on_drape=not target.is_absolute)
+        run.present("OUTPUT", f"{title} {target.caption}", styles.shaded_map)
         if len(paths) > 1:
             run.present("ERROR", f"{title} {target.caption}, error", styles.error_map)
         return dict(zip(self.numbers, (float(work.fit.noise), work.tally.expected_error)))

@@ -1,0 +1,84 @@
+"""What the values of a result mean, given what those of the input meant; and which inputs make no sense."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from ..algorithms import units
+from ..algorithms.history import Meaning
+
+if TYPE_CHECKING:
+    from .run import Run
+
+RISES = {"upwardcontinue": 1, "downwardcontinue": -1, "peel": -1}
+"""Per metre of DISTANCE. An algorithm on profiles goes by the name of its twin on grids."""
+REDUCTIONS = {
+    "reducetopole": "reduced to the pole",
+    "reducetoequator": "reduced to the equator",
+    "pseudogravity": "turned into pseudogravity",
+}
+KINDS = ("mGal", "nT")
+"""The units of each KIND."""
+GRAVITY_NAME = re.compile(r"(?<!pseudo)(?<!pseudo.)grav|bouguer|free.?air|isostatic", re.IGNORECASE)
+MAGNETIC_NAME = re.compile(r"mag|tmi", re.IGNORECASE)
+
+
+def of_result(run: Run, output: str, given: Meaning) -> Meaning:
+    operation = _operation(run)
+    if output == "MAGNETISATION":
+        return Meaning("A/m")
+    if operation == "terraineffect":
+        return Meaning().in_units(KINDS[run.value("Enum", "KIND")])
+    if operation == "igrf":
+        return Meaning().in_units("nT")
+    rule, signed = _units_rule(run, operation), _is_signed(run, operation)
+    result = replace(given, units=units.derived(rule, given.units), signed=signed or (given.signed and rule == "{}"))
+    if operation in RISES:
+        result = replace(result, height=given.height + RISES[operation] * run.number("DISTANCE"))
+    if operation in REDUCTIONS:
+        quantity = units.GRAVITY if operation == "pseudogravity" else given.quantity or units.MAGNETIC
+        result = replace(result, quantity=quantity, reduced=operation)
+    result = replace(result, quantity=result.quantity or units.quantity_of(result.units))
+    return replace(result, signed=output == "REMOVED") if output in ("ERROR", "REMOVED") else result
+
+
+def _operation(run: Run) -> str:
+    return str(run.algorithm.name()).removeprefix("profile")
+
+
+def _units_rule(run: Run, operation: str) -> str:
+    if operation == "derivative":
+        return f"{{}}/m^{run.number('ORDER'):.6f}"
+    stated = getattr(run.algorithm, "result_units", None)
+    return str(stated(run) if stated else getattr(run.algorithm, "units", "{}"))
+
+
+def _is_signed(run: Run, operation: str) -> bool:
+    if operation == "separate":
+        return run.optional_number("BOTTOM") is not None
+    stated = getattr(run.algorithm, "is_signed", None)
+    return operation in ("derivative", "isolateanomaly") or bool(stated and stated(run))
+
+
+def doubt(run: Run, name: str, given: Meaning) -> str:
+    """Why the input, which has this name, may be the wrong one."""
+    operation = _operation(run)
+    if operation not in REDUCTIONS:
+        return ""
+    needs = f"'{run.algorithm.displayName()}' is for a total-field magnetic anomaly"
+    if given.reduced in REDUCTIONS:
+        vertical = abs(run.optional_number("INCLINATION") or 0) == 90
+        if (given.reduced, operation) == ("reducetopole", "pseudogravity"):
+            cure = "Use the grid from before that step, or give an inclination of 90°."
+            return "" if vertical else f"By its history, '{name}' is already reduced to the pole. {cure}"
+        return f"By its history, '{name}' is already {REDUCTIONS[given.reduced]}. Use the grid from before that step."
+    if given.quantity in (units.GRAVITY, units.ELEVATION):
+        what = f"{given.quantity} ({given.units})" if given.units else given.quantity
+        return f"By its metadata, '{name}' holds {what}, and {needs}. Check the input."
+    if given.units.startswith("°"):
+        return f"By its metadata, '{name}' holds angles, and {needs}. Reduce the field first, and enhance it after."
+    if not given.quantity and GRAVITY_NAME.search(name) and not MAGNETIC_NAME.search(name):
+        return f"By its name, '{name}' holds gravity, and {needs}. Check the input."
+    return ""
