@@ -40,6 +40,13 @@ def reduce_to_pole(
     return recipes.applied(grid, magnetic.pole_reduction(magnetic.Magnetisation(inclination, declination, remanent)))
 
 
+def reduce_to_equator(
+    grid: Grid, inclination: float, declination: float, remanent: tuple[float, float] | None = None
+) -> Grid:
+    """The total field, were the ambient field and the magnetisation level, along the declination."""
+    return recipes.applied(grid, magnetic.equator_reduction(magnetic.Magnetisation(inclination, declination, remanent)))
+
+
 def pseudogravity(
     grid: Grid, inclination: float, declination: float, remanent: tuple[float, float] | None = None
 ) -> Grid:

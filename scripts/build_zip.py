@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
 """Build the zip for "Install from ZIP". Usage: scripts/build_zip.py [dist/potfield.zip]"""
 
+import subprocess
 import sys
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -14,6 +15,7 @@ SHIPPED = (
     "LICENSE",
     "README.md",
     "algorithms/**/*.py",
+    "algorithms/mainfield/ppigrf/*",
     "processing_provider/**/*.py",
     "reports/*.py",
     "ui/**/*.py",
@@ -24,6 +26,8 @@ SHIPPED = (
 
 
 def build(target: Path) -> None:
+    if subprocess.run([sys.executable, ROOT / "scripts/fetch_igrf.py"], check=False).returncode:
+        sys.exit("No zip was built.")
     target.parent.mkdir(parents=True, exist_ok=True)
     with ZipFile(target, "w", ZIP_DEFLATED) as archive:
         for file in sorted(file for pattern in SHIPPED for file in ROOT.glob(pattern)):

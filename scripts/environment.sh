@@ -16,6 +16,12 @@ install_packages() {
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
 
+# IGRF-14, in the checkout itself, so that any Python that loads the plugin from there finds it.
+fetch_coefficients() {
+    [[ -e $ROOT/algorithms/mainfield/ppigrf/IGRF14.shc || -x $ROOT/.venv/bin/pip ]] || install_packages python3-pip
+    "$([[ -x $ROOT/.venv/bin/pip ]] && echo "$ROOT/.venv/bin/python" || echo /usr/bin/python3)" "$ROOT/scripts/fetch_igrf.py"
+}
+
 # A folder in which the checkout is called potfield, whatever its own name.
 SCRATCH=$(mktemp -d)
 trap 'rm -rf "$SCRATCH"' EXIT
@@ -37,4 +43,5 @@ development_environment() {
         cp "$ROOT/scripts/requirements.txt" "$ROOT/.venv/"
     fi
     PYTHON=$ROOT/.venv/bin/python
+    fetch_coefficients
 }

@@ -39,9 +39,10 @@ MODELS: dict[str, tuple[str, str, list[Step]]] = {
     ),
     "magnetic_worms": (
         "Magnetic grid to worms",
-        "Turns a total-field grid into pseudogravity and traces its worms. Use it to map contacts and faults.",
+        "Turns a total-field grid into pseudogravity and traces its worms. Use it to map contacts and faults. "
+        "Give the survey's date, or the ambient field's two angles.",
         [
-            ("pseudogravity", "INPUT INCLINATION DECLINATION", {}, {"OUTPUT": "Pseudogravity"}),
+            ("pseudogravity", "INPUT DATE INCLINATION DECLINATION", {}, {"OUTPUT": "Pseudogravity"}),
             ("worms", "HEIGHTS", {}, {"OUTPUT": "Worms"}),
         ],
     ),
@@ -58,7 +59,7 @@ MODELS: dict[str, tuple[str, str, list[Step]]] = {
             ),
             (
                 "invertblocks",
-                "LINE_FIELD PICKS HEIGHT INCLINATION DECLINATION CONTRAST",
+                "LINE_FIELD PICKS HEIGHT DATE INCLINATION DECLINATION CONTRAST",
                 {"FIELD": "isolated", "KIND": 1},
                 {"OUTPUT": "Blocks"},
             ),

@@ -1,9 +1,10 @@
-"""Reduction to the pole, and pseudogravity."""
+"""Reduction to the pole and to the equator, and pseudogravity."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
@@ -43,44 +44,86 @@ class Magnetisation:
         return (down + 1j * toward(a, b)) * (along + 1j * toward(c, d))
 
 
-def _pole_gain(directions: Magnetisation, spectrum: Callable[[], RadialSpectrum]) -> Callable[[Wavenumbers], Array]:
-    """1 / Θ; where Θ is small, damped as a Wiener filter, by the noise of each wavelength."""
-    angle = np.linspace(0, np.pi, 720, endpoint=False)
-    sizes = np.abs(directions.response(lambda east, north: east * np.cos(angle) + north * np.sin(angle)))
-    damping = None
-    if sizes.min() < EXACT_FROM:
+Gain = Callable[[Wavenumbers], Array]
+Noise = Callable[[], Gain]
+"""Gives the ratio of noise to signal by wavenumber, which is worked out only if called for."""
+Reduction = Callable[[Magnetisation, Noise], Kernel]
+
+
+def noise_of(spectrum: Callable[[], RadialSpectrum]) -> Noise:
+    @cache
+    def noise() -> Gain:
         progress.inform("So near the equator, bodies that strike along the declination barely show, and stay weak.")
         model = fit_spectrum(spectrum())
+        highest = float(model.spectrum.wavenumber[-1])
+        return tabulated(lambda k: 1 / np.maximum(model.signal_share(k), 1e-3) - 1, highest).gain
 
-        def noise_ratio(k: Array) -> Array:
-            return LEAST_DAMPING + np.mean(sizes**2) * (1 / np.maximum(model.signal_share(k), 1e-3) - 1)
+    return noise
 
-        damping = tabulated(noise_ratio, float(model.spectrum.wavenumber[-1])).gain
+
+def to_pole(directions: Magnetisation, noise: Noise) -> Kernel:
+    """1 / Θ; where Θ is small, damped as a Wiener filter, by the noise of each wavelength.
+
+    The regional plane has no direction to reduce, and is kept.
+    """
+    angle = np.linspace(0, np.pi, 720, endpoint=False)
+    sizes = np.abs(directions.response(lambda east, north: east * np.cos(angle) + north * np.sin(angle)))
+    noise_ratio, mean_power = noise() if sizes.min() < EXACT_FROM else None, float(np.mean(sizes**2))
 
     def gain(k: Wavenumbers) -> Array:
         radial = np.maximum(k.radial, 1e-30)
         response = np.where(k.radial > 0, directions.response(lambda east, north: k.toward(east, north) / radial), 1)
         power = response.real**2 + response.imag**2
-        if damping:
-            ratio = damping(k)
+        if noise_ratio:
+            ratio = LEAST_DAMPING + mean_power * noise_ratio(k)
             power = np.maximum(power, (power + ratio) / (1 + ratio / EXACT_FROM**2))
         return response.conj() / power
 
-    return gain
+    return Kernel(gain, trend_gain=1.0)
+
+
+def to_equator(directions: Magnetisation, noise: Noise) -> Kernel:
+    """Θ of a level field along the declination, over Θ. For induced magnetisation its size is never above one."""
+    ambient = directions.inclination, directions.declination
+    meridian = unit_vector(0, directions.declination)[:2]
+
+    def levelled(k: Wavenumbers, east: float, north: float, down: float) -> Array:
+        """The factor that lays one direction along the meridian."""
+        wanted, given = k.toward(*meridian), down * k.radial + 1j * k.toward(east, north)
+        power = np.maximum(given.real**2 + given.imag**2, (EXACT_FROM * wanted) ** 2)
+        seen = power > (1e-6 * k.radial) ** 2
+        return np.where(seen, 1j * wanted * given.conj() / np.where(seen, power, 1), 1)
+
+    def gain(k: Wavenumbers) -> Array:
+        field = levelled(k, *unit_vector(*ambient))
+        return field * (levelled(k, *unit_vector(*directions.remanent)) if directions.remanent else field)
+
+    return Kernel(gain, trend_gain=1.0)
+
+
+def to_gravity(directions: Magnetisation, noise: Noise, density_per_ampere: float = 100.0) -> Kernel:
+    """mGal from nT, by Poisson's relation, for this many kg/m³ per A/m. The regional plane is dropped."""
+    factor, pole = 1e5 * GRAVITATIONAL_CONSTANT * density_per_ampere / NANOTESLA_PER_AMPERE, to_pole(directions, noise)
+    return Kernel(lambda k: pole.gain(k) * (factor / np.where(k.radial > 0, k.radial, np.inf)))
+
+
+def gravity_for(density_per_ampere: float) -> Reduction:
+    require_positive(density_per_ampere, "density per A/m")
+    return partial(to_gravity, density_per_ampere=density_per_ampere)
+
+
+def uniform(reduction: Reduction, directions: Magnetisation) -> Recipe:
+    """With the same directions everywhere."""
+    return Recipe(lambda spectrum: [reduction(directions, noise_of(spectrum))], reach=FAR)
 
 
 def pole_reduction(directions: Magnetisation) -> Recipe:
-    """The regional plane has no direction to reduce, and is kept."""
-    return Recipe(lambda spectrum: [Kernel(_pole_gain(directions, spectrum), trend_gain=1.0)], reach=FAR)
+    return uniform(to_pole, directions)
+
+
+def equator_reduction(directions: Magnetisation) -> Recipe:
+    return uniform(to_equator, directions)
 
 
 def pseudogravity(directions: Magnetisation, density_per_ampere: float = 100.0) -> Recipe:
-    """mGal from nT, by Poisson's relation, for this many kg/m³ per A/m. The regional plane is dropped."""
-    require_positive(density_per_ampere, "density per A/m")
-    factor = 1e5 * GRAVITATIONAL_CONSTANT * density_per_ampere / NANOTESLA_PER_AMPERE
-
-    def kernels(spectrum: Callable[[], RadialSpectrum]) -> list[Kernel]:
-        pole = _pole_gain(directions, spectrum)
-        return [Kernel(lambda k: pole(k) * (factor / np.where(k.radial > 0, k.radial, np.inf)))]
-
-    return Recipe(kernels, reach=FAR)
+    return uniform(gravity_for(density_per_ampere), directions)

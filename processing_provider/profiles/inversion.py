@@ -11,7 +11,7 @@ from qgis.core import QgsFeature
 
 from ...algorithms import choices, progress
 from ...algorithms.errors import InputError
-from .. import compat, parameters, picks, sinks
+from .. import compat, dates, parameters, picks, sinks
 from ..parameters import Parameter, number
 from ..run import Results, Run
 from .base import ProfileReader, profile_inputs
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ...algorithms.anomalies.blocks import Sensor
     from ...algorithms.anomalies.inversion import Inversion
     from ...algorithms.lines.survey import Line
+    from .source import ProfileSource
 
 
 class InvertBlocks(ProfileReader):
@@ -41,8 +42,13 @@ class InvertBlocks(ProfileReader):
             parameters.choice("KIND", "Kind of field", choices.FIELD_KINDS, "What the readings are."),
             number("HEIGHT", "Sensor height (m)", "Above the ground, from which depths count.", default=0),
             number("CONTRAST", "Contrast (kg/m³ or A/m)", "Held fixed when given. Unset: fitted.", decimals=4),
-            number("INCLINATION", "Inclination (°)", "Of the ambient field, positive down. Needed for magnetic data."),
-            number("DECLINATION", "Declination (°)", "Clockwise from the map's north.", default=0),
+            number(
+                "INCLINATION",
+                "Inclination (°)",
+                "Of the ambient field, positive down. Magnetic data need the angles or a date.",
+            ),
+            number("DECLINATION", "Declination (°)", "Clockwise from the map's north."),
+            dates.date_input(),
             parameters.features_output(
                 "Blocks", compat.LINES, "One line per block: left, right, top, bottom, contrast, and each with _sd."
             ),
@@ -57,9 +63,10 @@ class InvertBlocks(ProfileReader):
         from .. import edge_styles, styles
         from .sink import write_profiles
 
-        sensor, contrast, source = _sensor(run), run.optional_number("CONTRAST"), self.read(run)
+        contrast, source = run.optional_number("CONTRAST"), self.read(run)
         with progress.stage(0.3, 0.9):
             picked = picks_by_line(source.survey.lines, picks.read_picks(run, source.crs))
+            sensor = _sensor(run, source, list(picked) or source.survey.lines)
             fits = each_line(
                 list(picked),
                 lambda n: invert_blocks(n.profile, picked[n], replace(sensor, azimuth=n.azimuth), contrast),
@@ -75,15 +82,23 @@ class InvertBlocks(ProfileReader):
         return {}
 
 
-def _sensor(run: Run) -> Sensor:
+def _sensor(run: Run, source: ProfileSource, lines: list[Line]) -> Sensor:
+    import numpy as np
+
     from ...algorithms.anomalies.blocks import Sensor
 
     sensor = Sensor(run.choice("KIND", choices.FIELD_KINDS), run.number("HEIGHT"))
     if not sensor.magnetic:
         return sensor
+    if (year := dates.date_for_angles(run)) is not None:
+        x, y = np.hstack([(line.x, line.y) for line in lines])
+        inclination, declination = dates.angles_at(run, year, source.crs, x, y)
+        return replace(sensor, inclination=inclination, declination=declination)
     if not run.text("INCLINATION"):
-        raise InputError("A magnetic anomaly's shape depends on the ambient field. Give its inclination.")
-    return replace(sensor, inclination=run.number("INCLINATION"), declination=run.number("DECLINATION"))
+        raise InputError(f"A magnetic anomaly's shape depends on the ambient field. {dates.NO_DIRECTION}")
+    if not run.text("DECLINATION"):
+        run.warn("There is no declination, so the field is taken to point to the map's north. Give it, or a date.")
+    return replace(sensor, inclination=run.number("INCLINATION"), declination=run.optional_number("DECLINATION") or 0)
 
 
 def _block_features(line: Line, fit: Inversion) -> Iterator[QgsFeature]:

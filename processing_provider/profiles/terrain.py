@@ -58,7 +58,7 @@ class TerrainFilter(ProfileAlgorithm):
                 default=500,
                 advanced=True,
             ),
-            *dem_inputs.ambient_field("With a DEM. Unset: fitted along with the magnetisation."),
+            *dem_inputs.ambient_field("With a DEM. Unset: from the date, or else fitted."),
             *dem_inputs.units(),
             *budgets.budget_inputs(tiled=False),
         ]
@@ -82,6 +82,7 @@ class TerrainFilter(ProfileAlgorithm):
         sensor = _sensor(run, source)
         segmented = bool(run.text("SEGMENT_LENGTH") or run.parameters.get("SEGMENTS"))
         if has_dem and method == "automatic" and sensor is not None and not segmented:
+            dem_inputs.settle_angles(run, source)
             effect, rock = filter_survey(run, source, sensor)
         elif sinks.wanted(run, "MAGNETISATION"):
             raise InputError(

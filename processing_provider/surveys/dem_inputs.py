@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from ...algorithms.choices import ALTITUDE_UNITS
 from ...algorithms.errors import InputError, require_inclination
 from ...algorithms.hills.options import DEM_UNITS
-from .. import parameters
+from .. import dates, parameters
 from ..parameters import Parameter, number
 from ..run import Run
 from .base import altitude_unit
+
+if TYPE_CHECKING:
+    from ..profiles.source import ProfileSource
 
 
 def ambient_field(use: str) -> list[Parameter]:
     return [
         number("INCLINATION", "Inclination (°)", f"Of the ambient field, positive downward. {use}"),
         number("DECLINATION", "Declination (°)", f"Of the ambient field, east of the points' grid north. {use}"),
+        dates.date_input(),
     ]
 
 
@@ -24,6 +30,14 @@ def units() -> list[Parameter]:
         altitude_unit(ALTITUDE_UNITS),
         parameters.choice("DEM_UNIT", "Ground elevations are in", DEM_UNITS, text, True),
     ]
+
+
+def settle_angles(run: Run, source: ProfileSource) -> None:
+    """If DATE stands for the angles, give the run those of the readings' middle, as if they had been typed."""
+    year = dates.date_for_angles(run)
+    if year is not None:
+        inclination, declination = dates.angles_at(run, year, source.crs, source.survey.x, source.survey.y)
+        run.parameters = {**run.parameters, "INCLINATION": inclination, "DECLINATION": declination}
 
 
 def read_angles(run: Run, prefix: str = "") -> tuple[float, float] | None:

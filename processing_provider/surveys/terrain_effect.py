@@ -9,7 +9,7 @@ from ...algorithms import progress
 from ...algorithms.choices import FIELD_KINDS
 from ...algorithms.errors import InputError
 from ...algorithms.hills.options import FOOTINGS
-from .. import budgets, compat, parameters
+from .. import budgets, compat, dates, parameters
 from ..base import Algorithm
 from ..parameters import Parameter, number
 from ..profiles.base import result_field
@@ -53,7 +53,7 @@ class TerrainEffect(Algorithm):
                 required=True,
             ),
             number("BASE", "Base (m)", "The elevation where the rock ends. Lower ground is missing rock.", default=0),
-            *dem_inputs.ambient_field("Needed for the total field."),
+            *dem_inputs.ambient_field("The total field needs both, or a date."),
             number("ROCK_INCLINATION", "Rock's inclination (°)", remanent, advanced=True),
             number("ROCK_DECLINATION", "Rock's declination (°)", remanent, advanced=True),
             parameters.choice(
@@ -86,10 +86,12 @@ class TerrainEffect(Algorithm):
         from .. import styles
         from ..profiles.sink import write_profiles
         from .dem import open_dem, read_altitudes
+        from .readings import read_stations
 
-        rock, budget = _rock(run), budgets.read_budget(run)
+        budget = budgets.read_budget(run)
         with progress.stage(0.0, 0.1):
-            source = _read_points(run)
+            source = read_stations(run)
+        rock = _rock(run, source)
         points, altitudes = source.survey, read_altitudes(run, source)
         rows = np.flatnonzero(np.isfinite(points.x + points.y + (altitudes.heights if altitudes else 0)))
         if missing := points.x.size - rows.size:
@@ -112,7 +114,7 @@ class TerrainEffect(Algorithm):
         return {}
 
 
-def _rock(run: Run) -> Rock:
+def _rock(run: Run, source: ProfileSource) -> Rock:
     from ...algorithms.hills.effect import Rock
 
     contrast, base = run.number("CONTRAST"), run.number("BASE")
@@ -120,33 +122,10 @@ def _rock(run: Run) -> Rock:
         if 0 < abs(contrast) < LIGHTEST:
             run.warn(f"The density is {contrast:g} kg/m³. If it is in g/cm³, give {1000 * contrast:g}.")
         return Rock(contrast, base)
+    dem_inputs.settle_angles(run, source)
     ambient = dem_inputs.read_angles(run)
     if ambient is None:
-        raise InputError(
-            "The total field depends on the direction of the ambient field. Give its inclination and declination at "
-            "the survey's place and date."
-        )
+        raise InputError(f"The total field depends on the direction of the ambient field. {dates.NO_DIRECTION}")
     if abs(contrast) > MOST_MAGNETIC:
         run.warn(f"The magnetisation is {contrast:g} A/m, which is more than any hill has. Is it a density?")
     return Rock(contrast, base, ambient, dem_inputs.read_angles(run, "ROCK_"))
-
-
-def _read_points(run: Run) -> ProfileSource:
-    """As a profile source that has no values, and one line unless a field is called line."""
-    import numpy as np
-
-    from ...algorithms.lines.survey import Survey
-    from .. import recording, vectors
-    from ..columns import point_source
-    from ..profiles.source import ProfileSource, ground_of, without_garbage_collection
-
-    layer = point_source(run)
-    with without_garbage_collection():
-        features = recording.read_features(run, "INPUT", layer)
-    if not features:
-        raise InputError("The layer has no features, or none is selected. Choose a layer of stations or readings.")
-    (x, y), crs, index = vectors.point_coordinates(features), layer.sourceCrs(), layer.fields().lookupField("line")
-    labels, group = vectors.grouped([f[index] for f in features]) if index >= 0 else ([1], np.zeros(x.size, np.intp))
-    survey = Survey(x, y, np.zeros(x.size), group, labels, ground_of(run, crs, x, y))
-    label_field = compat.new_field("line", int)
-    return ProfileSource(survey, layer.sourceName(), crs, layer.fields(), layer.wkbType(), features, label_field)

@@ -1,0 +1,70 @@
+"""How a map lies on the Earth at some of its places, and the main field's direction there."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from ..field import Array
+from ..formats.ground import Ground
+from ..formats.raster import backend
+from .ellipsoid import WGS84
+from .igrf import main_field
+
+STEP = 10.0
+"""Metres over which the map's axes are followed."""
+NOWHERE = "cannot be placed on the Earth. Set the layer's true CRS"
+
+
+@dataclass(frozen=True, eq=False)
+class Ambient:
+    """One entry per place, in degrees. NaN where the map has left the Earth, or has no width."""
+
+    inclination: Array
+    declination: Array
+    """East of true north."""
+    axes: Array
+    """Metres east and north (rows) per unit of the map's x and y (columns)."""
+
+    @property
+    def convergence(self) -> Array:
+        """The azimuth of the map's north."""
+        return np.degrees(np.arctan2(self.axes[:, 0, 1], self.axes[:, 1, 1]))
+
+    @property
+    def map_declination(self) -> Array:
+        return (self.declination - self.convergence + 180) % 360 - 180
+
+
+def ambient_at(crs: str, x: Array, y: Array, year: float) -> Ambient:
+    """On the ellipsoid: at flying heights the direction is the same to a hundredth of a degree or so."""
+    refusal = InputError(f"A date gives the field only at a known place, and the data {NOWHERE}, or give the angles.")
+    if not crs:
+        raise refusal
+    ground = Ground.of(crs)
+    step = STEP / ground.unit / (WGS84.radius if ground.geographic else 1)
+    step_y = np.where(y > 0, -step, step)  # away from a pole
+    try:
+        degrees = backend().to_degrees(crs, np.r_[x, x + step, x].tolist(), np.r_[y, y, y + step_y].tolist())
+    except OSError as error:
+        raise refusal from error
+    longitude, latitude = np.reshape(degrees, (2, 3, -1))
+    placed = (np.isfinite(longitude) & (np.abs(latitude) <= 90)).all(axis=0)
+    longitude, latitude = np.where(placed, [longitude, latitude], np.nan)
+    axes = np.moveaxis(_offsets(longitude, latitude) / [np.full(x.size, step), step_y], -1, 0)
+    sides = np.hypot(axes[:, 0], axes[:, 1])
+    placed &= sides.min(axis=1) > 1e-3 * sides.max(axis=1)
+    if not placed.any():
+        raise refusal
+    field = main_field(np.where(placed, longitude[0], np.nan), latitude[0], 0.0, year)
+    return Ambient(field.inclination, field.declination, axes)
+
+
+def _offsets(longitude: Array, latitude: Array) -> Array:
+    """Metres east and north from the places of the first row to those of the others, also across a pole."""
+    across, along = WGS84.meridian_position(latitude, 0.0)
+    turn, tilt = np.radians(longitude[1:] - longitude[0]), np.radians(latitude[0])
+    outward = across[1:] * np.cos(turn) - across[0]
+    return np.array([across[1:] * np.sin(turn), (along[1:] - along[0]) * np.cos(tilt) - outward * np.sin(tilt)])

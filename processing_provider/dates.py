@@ -1,0 +1,110 @@
+"""The DATE parameter, and the angles of the ambient field that it stands for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsCoordinateReferenceSystem
+from qgis.PyQt.QtCore import QDate, QDateTime
+
+from ..algorithms.errors import InputError
+from ..algorithms.mainfield.dates import decimal_year
+from .parameters import Parameter, text_input
+from .run import Run
+
+if TYPE_CHECKING:
+    from ..algorithms.field import Array
+
+NO_DIRECTION = "Give its inclination and declination, or the survey's date."
+NOTABLE_TURN = 3.0
+"""Degrees by which the field may turn over points that are given one direction."""
+
+
+def date_input(text: str = "The angles then come from IGRF-14, and need not be given.") -> Parameter:
+    return text_input("DATE", "Survey date", f"Such as 2010-06-01, or a decimal year. {text}")
+
+
+def _as_python(value: Any) -> Any:
+    if isinstance(value, QDateTime):
+        return value.toPyDateTime()
+    return value.toPyDate() if isinstance(value, QDate) else value
+
+
+def read_date(run: Run) -> float | None:
+    """A decimal year within the model."""
+    from ..algorithms.mainfield.igrf import model
+    from .vectors import plain
+
+    given = _as_python(plain(run.parameters.get("DATE")))
+    given = given if isinstance(given, date) else run.text("DATE").strip()
+    if not given:
+        return None
+    year = decimal_year(given)
+    model().require(year)
+    return year
+
+
+def date_for_angles(run: Run) -> float | None:
+    """The date, unless both angles were typed in."""
+    typed = [name for name in ("INCLINATION", "DECLINATION") if run.text(name)]
+    if len(typed) == 2:
+        if run.text("DATE").strip():
+            run.warn("Both the angles and a date are given. The angles are used: clear them to use the date.")
+        return None
+    year = read_date(run)
+    if typed and year is not None:
+        raise InputError(f"A date and only '{run.label(typed[0])}' are given. Clear that angle, or give both.")
+    return year
+
+
+def years_of(values: Sequence[Any], name: str) -> Array:
+    """Decimal years from a field's values. NaN where they are null, blank or a dummy."""
+    import numpy as np
+
+    from ..algorithms import progress
+    from ..algorithms.formats.grid_file import DUMMIES
+    from .vectors import BLANKS, grouped, plain
+
+    def year_of(value: Any) -> float:
+        value = _as_python(plain(value))
+        with suppress(TypeError, ValueError):
+            value = float(value)
+        if value is None or value in DUMMIES or str(value).strip().lower() in BLANKS:
+            return np.nan
+        try:
+            return decimal_year(value)
+        except InputError as error:
+            raise InputError(f"In the field '{name}', {error}") from None
+
+    distinct, index = grouped(values)
+    if all(type(value) is float and 1000 <= value < 10_000 for value in distinct):
+        return np.array(distinct)[index]
+    return np.array([year_of(value) for value in progress.steps(distinct)])[index]
+
+
+def angles_at(run: Run, year: float, crs: QgsCoordinateReferenceSystem, x: Array, y: Array) -> tuple[float, float]:
+    """The inclination, and the declination from the grid's north, at the most central of some points."""
+    import numpy as np
+
+    from ..algorithms.figures import figure
+    from ..algorithms.mainfield.places import ambient_at
+    from .rasters import wkt
+
+    placed = np.isfinite(x + y)
+    if not placed.any():
+        raise InputError("No reading has a position. Check the layer.")
+    x, y = x[placed], y[placed]
+    probes = [np.hypot(x - np.median(x), y - np.median(y)).argmin(), x.argmin(), x.argmax(), y.argmin(), y.argmax()]
+    ambient = ambient_at(wkt(crs), x[probes], y[probes], year)
+    inclination, declination = float(ambient.inclination[0]), float(ambient.map_declination[0])
+    run.inform(
+        f"By IGRF-14 at {year:.2f}, the inclination is {figure(round(inclination, 1), 4)}°, and the declination "
+        f"{figure(round(declination, 1), 4)}° from the grid's north."
+    )
+    sideways = np.cos(np.radians(inclination)) * ((ambient.map_declination - declination + 180) % 360 - 180)
+    if (change := np.nanmax(np.hypot(ambient.inclination - inclination, sideways))) > NOTABLE_TURN:
+        run.warn(f"The field turns by {figure(change, 2)}° away from the readings' middle. Work region by region.")
+    return inclination, declination
