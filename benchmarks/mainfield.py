@@ -25,6 +25,9 @@ def _readings(folder: Path) -> None:
     for label, date in (("one date", {"DATE": "2010-06-01"}), ("a date field", {"DATE_FIELD": "date"})):
         work = partial(run, "igrf", INPUT=points, OUTPUT=folder / "anomaly.gpkg", **given, **date)
         row(f"`igrf` with {label} / `importlines`, a million rows to a GeoPackage", seconds(work, 2), importing, "≤ 1")
+    importing = seconds(partial(run, "importlines", INPUT=source, CRS="EPSG:32754", OUTPUT="memory:"), 1)
+    work = partial(run, "igrf", INPUT=points, OUTPUT="memory:", DATE="2010-06-01", **given)
+    row("`igrf` / `importlines`, a million rows to a temporary layer", seconds(work, 1), importing)
 
 
 def _grids(folder: Path) -> None:

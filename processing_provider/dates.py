@@ -60,6 +60,13 @@ def date_for_angles(run: Run) -> float | None:
     return year
 
 
+def _to_the_minute(value: Any) -> Any:
+    """A survey has a time stamp for each reading, but few minutes."""
+    if isinstance(value, QDateTime):
+        return value.toString("yyyy-MM-dd HH:mm")
+    return value[:16] if type(value) is str and value[13:14] == ":" else value
+
+
 def years_of(values: Sequence[Any], name: str) -> Array:
     """Decimal years from a field's values. NaN where they are null, blank or a dummy."""
     import numpy as np
@@ -79,7 +86,7 @@ def years_of(values: Sequence[Any], name: str) -> Array:
         except InputError as error:
             raise InputError(f"In the field '{name}', {error}") from None
 
-    distinct, index = grouped(values)
+    distinct, index = grouped(values if set(map(type, values)) <= {int, float} else list(map(_to_the_minute, values)))
     if all(type(value) is float and 1000 <= value < 10_000 for value in distinct):
         return np.array(distinct)[index]
     return np.array([year_of(value) for value in progress.steps(distinct)])[index]

@@ -17,7 +17,7 @@ from ..spectral.wavenumbers import Wavenumbers
 TOLERANCE = 0.003
 """Of the gain's RMS, at the worst place."""
 MOST_KERNELS = 24
-AZIMUTHS, RINGS = 360, 5
+AZIMUTHS, RINGS = 240, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,17 +49,17 @@ class Blend:
 def blend_of(kernels: Sequence[Kernel], geometry: Grid, shape: tuple[int, int]) -> Blend:
     """From the kernel of each node, row by row. The middle one is taken first, then always the worst matched."""
     probes, middle, side = _probes(geometry, shape), len(kernels) // 2, round(len(kernels) ** 0.5)
-    gains = np.array([kernel.gain(probes) for kernel in progress.steps(kernels)])
+    gains = np.array([kernel.gain(probes).astype(np.complex64) for kernel in progress.steps(kernels)])
     gains /= np.sqrt(np.mean(np.abs(gains[middle]) ** 2, axis=1, keepdims=True))  # all wavelengths count alike
-    gains = gains.reshape(len(kernels), -1).astype(complex).view(float)
-    sizes, changes = np.linalg.norm(gains, axis=1), gains - gains[middle]
+    gains = gains.reshape(len(kernels), -1).view(np.float32)
+    sizes, changes = np.linalg.norm(gains, axis=1), np.subtract(gains, gains[middle].copy(), out=gains)
     left, chosen = changes.copy(), list[int]()
     while (misfits := np.linalg.norm(left, axis=1) / sizes).max() > TOLERANCE and len(chosen) + 1 < MOST_KERNELS:
         progress.check_cancelled()
         chosen.append(int(misfits.argmax()))
         unit = left[chosen[-1]] / np.linalg.norm(left[chosen[-1]])
         left -= np.outer(left @ unit, unit)
-    others = np.linalg.lstsq(changes[chosen].T, changes.T, rcond=None)[0] if chosen else np.empty((0, len(kernels)))
+    others = np.linalg.pinv(changes[chosen].T) @ changes.T if chosen else np.empty((0, len(kernels)))
     nodes = np.vstack([1 - others.sum(axis=0), others]).reshape(-1, side, side)
     return Blend([kernels[node] for node in (middle, *chosen)], Shares(nodes, shape), float(misfits.max()))
 

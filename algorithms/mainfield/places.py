@@ -15,7 +15,7 @@ from .igrf import main_field
 
 STEP = 10.0
 """Metres over which the map's axes are followed."""
-NOWHERE = "cannot be placed on the Earth. Set the layer's true CRS"
+NOWHERE = "A date needs a place, and the data have none on the Earth. Set the layer's true CRS, or give the angles."
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,26 +40,32 @@ class Ambient:
 
 def ambient_at(crs: str, x: Array, y: Array, year: float) -> Ambient:
     """On the ellipsoid: at flying heights the direction is the same to a hundredth of a degree or so."""
-    refusal = InputError(f"A date gives the field only at a known place, and the data {NOWHERE}, or give the angles.")
     if not crs:
-        raise refusal
+        raise InputError(NOWHERE)
     ground = Ground.of(crs)
     step = STEP / ground.unit / (WGS84.radius if ground.geographic else 1)
     step_y = np.where(y > 0, -step, step)  # away from a pole
-    try:
-        degrees = backend().to_degrees(crs, np.r_[x, x + step, x].tolist(), np.r_[y, y, y + step_y].tolist())
-    except OSError as error:
-        raise refusal from error
-    longitude, latitude = np.reshape(degrees, (2, 3, -1))
+    longitude, latitude = _degrees(crs, np.array([x, x + step, x]), np.array([y, y, y + step_y]))
     placed = (np.isfinite(longitude) & (np.abs(latitude) <= 90)).all(axis=0)
     longitude, latitude = np.where(placed, [longitude, latitude], np.nan)
     axes = np.moveaxis(_offsets(longitude, latitude) / [np.full(x.size, step), step_y], -1, 0)
     sides = np.hypot(axes[:, 0], axes[:, 1])
     placed &= sides.min(axis=1) > 1e-3 * sides.max(axis=1)
     if not placed.any():
-        raise refusal
+        raise InputError(NOWHERE)
     field = main_field(np.where(placed, longitude[0], np.nan), latitude[0], 0.0, year)
     return Ambient(field.inclination, field.declination, axes)
+
+
+def _degrees(crs: str, x: Array, y: Array) -> Array:
+    """One point off the Earth fails a whole call, so the columns are then halved until it is found."""
+    try:
+        return np.reshape(backend().to_degrees(crs, x.ravel().tolist(), y.ravel().tolist()), (2, *x.shape))
+    except OSError:
+        if x.shape[1] == 1:
+            return np.full((2, *x.shape), np.nan)
+    halves = zip(np.array_split(x, 2, axis=1), np.array_split(y, 2, axis=1))
+    return np.concatenate([_degrees(crs, *half) for half in halves], axis=2)
 
 
 def _offsets(longitude: Array, latitude: Array) -> Array:

@@ -115,7 +115,7 @@ def _in_memory(grid: Grid, lattice: Lattice, reduction: Reduction) -> Array:
     for number, kernel in enumerate(blend.kernels):
         with progress.stage(0.35 + 0.65 * number / count, 0.35 + 0.65 * (number + 1) / count):
             values = transform.apply(kernel, last=number == count - 1).values
-        for rows in threads.blocks(*total.shape, 4 * threads.BLOCK_CELLS):
+        for rows in threads.blocks(len(total), total.shape[1], 4 * threads.BLOCK_CELLS):
             total[rows] += blend.shares.weigh(number, rows, values[rows])
         del values
     return total

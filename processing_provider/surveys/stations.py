@@ -38,7 +38,7 @@ def _elevations(run: Run, readings: Readings) -> Array | None:
     unit, name = run.choice("ALTITUDE_UNIT", ELEVATION_UNITS), run.text("ALTITUDE_FIELD")
     if name:
         return readings.numbers[name] * metres_per_unit(unit, name)
-    if readings.z is None or not np.isfinite(readings.z).any():
+    if readings.z is None or not np.nan_to_num(readings.z).any():
         return None
     run.inform("The elevation comes from the points' Z.")
     return readings.z * (height_scale(readings.crs) if unit == "detect" else metres_per_unit(unit, ""))
@@ -180,7 +180,9 @@ class NormalGravity(Algorithm):
         with progress.stage(0.4, 0.5):
             latitude, height = readings.degrees()[1], _elevations(run, readings)
         if height is None:
-            raise InputError("The stations have no Z. Choose the field that holds their elevation.")
+            raise InputError(
+                "The stations have no Z, or it is zero throughout. Choose the field that holds their elevation."
+            )
         ellipsoid = GRS80 if run.choice("ELLIPSOID", ELLIPSOIDS) == "GRS80" else WGS84
         normal, slab = ellipsoid.normal_gravity(latitude), bouguer_slab(height, density)
         rise = normal - ellipsoid.normal_gravity(latitude, height)

@@ -120,6 +120,11 @@ def test_convergence_on_a_polar_map_is_the_longitude():
     assert np.isfinite(ambient.map_declination).all()
 
 
+def test_corners_off_the_earth_are_left_out():
+    ambient = ambient_at(backend().parse_crs("EPSG:3035"), np.array([4321e3, 3e7]), np.array([3210e3, 3e7]), YEAR)
+    assert ambient.inclination == pytest.approx([main_field(10, 52, 0, YEAR).inclination, np.nan], nan_ok=True)
+
+
 class Scene:
     """Three prisms far apart, each under its own field, laid out on the ground about its own centre."""
 
