@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from qgis.core import QgsMapLayer, QgsRasterLayer
 
+from ..algorithms.discretion import file_name
 from ..algorithms.history import History
 from .destinations import layer_place
 
-HISTORY, UNITS = "potfield/history", "potfield/units"
+HISTORY, UNITS, UNITS_OF = "potfield/history", "potfield/units", "potfield/units_of"
 """Properties of a layer: the history that no file holds for it, and the units that its user has stated."""
 
 
@@ -17,7 +18,14 @@ def history_of(layer: QgsMapLayer, band: int = 1) -> History:
     history = _in_file(layer, band)
     if not history.steps:
         history = History.parse(layer.customProperty(HISTORY)) or history
-    return replace(history, meaning=history.meaning.in_units(str(layer.customProperty(UNITS) or "")))
+    stated = layer.customProperty(UNITS) if layer.customProperty(UNITS_OF) == file_name(layer.source()) else ""
+    return replace(history, meaning=history.meaning.in_units(str(stated or "")))
+
+
+def state_units(layer: QgsRasterLayer, units: str) -> None:
+    """A pasted style brings a layer's properties along, so these name the file that they are meant for."""
+    layer.setCustomProperty(UNITS, units)
+    layer.setCustomProperty(UNITS_OF, file_name(layer.source()))
 
 
 def _in_file(layer: QgsMapLayer, band: int = 1) -> History:

@@ -28,7 +28,7 @@ def refresh(layer: QgsRasterLayer) -> None:
     node, heading = tree_node(layer), layer.customProperty(HEADING)
     if node is None or not heading:
         return
-    wanted = {"legend/label-0": None, "legend/node-order": None}
+    wanted: dict[str, str | None] = {"legend/label-0": None, "legend/node-order": None}
     if count := _listed_colours(layer):
         wanted = {"legend/label-0": heading, "legend/node-order": ",".join(map(str, [0, *range(count, 0, -1)]))}
     if all((node.customProperty(key) or None) == value for key, value in wanted.items()):
@@ -36,6 +36,7 @@ def refresh(layer: QgsRasterLayer) -> None:
     for key, value in wanted.items():
         node.setCustomProperty(key, value) if value else node.removeCustomProperty(key)
     layer.legendChanged.emit()
+    node.setExpanded(node.isExpanded() or bool(count))
 
 
 def _listed_colours(layer: QgsRasterLayer) -> int:

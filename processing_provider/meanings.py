@@ -19,6 +19,13 @@ REDUCTIONS = {
     "reducetoequator": "reduced to the equator",
     "pseudogravity": "turned into pseudogravity",
 }
+OWN_UNITS = {"igrf": "nT", "normalgravity": "mGal"}
+FIELD_UNITS = {
+    "igrf": "nT",
+    **dict.fromkeys(["inclination", "declination"], "°"),
+    **dict.fromkeys(["normal_gravity", "free_air", "free_air_correction", "bouguer", "bouguer_correction"], "mGal"),
+    "terrain_correction": "mGal",
+}
 KINDS = ("mGal", "nT")
 """The units of each KIND."""
 GRAVITY_NAME = re.compile(r"(?<!pseudo)(?<!pseudo.)grav|bouguer|free.?air|isostatic", re.IGNORECASE)
@@ -31,8 +38,8 @@ def of_result(run: Run, output: str, given: Meaning) -> Meaning:
         return Meaning("A/m")
     if operation == "terraineffect":
         return Meaning().in_units(KINDS[run.value("Enum", "KIND")])
-    if operation == "igrf":
-        return Meaning().in_units("nT")
+    if operation in OWN_UNITS:
+        return Meaning().in_units(OWN_UNITS[operation])
     rule, signed = _units_rule(run, operation), _is_signed(run, operation)
     result = replace(given, units=units.derived(rule, given.units), signed=signed or (given.signed and rule == "{}"))
     if operation in RISES:
@@ -42,6 +49,18 @@ def of_result(run: Run, output: str, given: Meaning) -> Meaning:
         result = replace(result, quantity=quantity, reduced=operation)
     result = replace(result, quantity=result.quantity or units.quantity_of(result.units))
     return replace(result, signed=output == "REMOVED") if output in ("ERROR", "REMOVED") else result
+
+
+def of_field(run: Run, name: str, given: Meaning, result: Meaning) -> Meaning | None:
+    """Of a field that the run has added, whose name has a suffix if it was taken. None unless it holds field values."""
+    asked = run.text("RESULT_FIELD").strip() if run.algorithm.parameterDefinition("RESULT_FIELD") else ""
+    stem = re.sub(r"_\d+$", "", name)
+    if (asked or "result") in (name, stem):
+        return result
+    if stem in FIELD_UNITS:
+        return Meaning().in_units(FIELD_UNITS[stem])
+    removed = replace(given, signed=True)
+    return {"value": given, "correction": removed, "terrain_effect": removed}.get(stem)
 
 
 def _operation(run: Run) -> str:

@@ -10,7 +10,7 @@ from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsMapLayer
+from qgis.core import QgsMapLayer, QgsVectorLayer
 
 from ..algorithms.discretion import WITHHELD, file_name
 from ..algorithms.history import SEA_LEVEL, History, Meaning, Step, Value, joined
@@ -62,13 +62,12 @@ class Provenance:
         if grid is not None and (doubt := meanings.doubt(run, grid.name(), self.given)):
             run.warn(doubt)
 
-    def read_file(self, path: str, grid: bool) -> History:
+    def read_file(self, path: str, grid: bool) -> None:
         """For an input that is a file, once it has proved readable."""
         from ..algorithms.formats import tags
 
         read = tags.grid_history if grid else tags.layer_history
         self._inputs["INPUT"] = read(path) if os.path.isfile(path) else History()
-        return self._inputs["INPUT"]
 
     def lies(self, height: float, surface: str, on_drape: bool = False) -> None:
         """The results lie so far above the raster of that parameter; without one, at that elevation."""
@@ -83,7 +82,8 @@ class Provenance:
         history, run = self._inputs.get(name, History()), self._run
         field = run.text("FIELD") if run.algorithm.parameterDefinition("FIELD") else ""
         if not field:
-            return history.meaning
+            results = [meaning for key, meaning in history.fields.items() if key.startswith("result")]
+            return results[-1] if results else history.meaning
         history = self._inputs.get("INPUT", History())
         return next((each for key, each in history.fields.items() if key.lower() == field.lower()), Meaning())
 
@@ -99,17 +99,15 @@ class Provenance:
             made[output] = History(meaning, steps, self._fields(output, meaning), earlier.omitted)
         return made
 
-    def _fields(self, output: str, meaning: Meaning) -> dict[str, Meaning]:
-        """Those that are kept mean what they meant. A result that needed a suffix is the last of its name."""
+    def _fields(self, output: str, result: Meaning) -> dict[str, Meaning]:
+        """Those that come from the input mean what they meant."""
         run, columns = self._run, self.columns.get(output, [])
-        known = {**self._inputs.get("INPUT", History()).fields, **self.fields.get(output, {})}
-        if "GRID" in self._inputs:
-            known.setdefault("value", self._inputs["GRID"].meaning)
-        if run.algorithm.parameterDefinition("RESULT_FIELD") or "result" in columns:
-            wanted = run.text("RESULT_FIELD").strip() if run.algorithm.parameterDefinition("RESULT_FIELD") else ""
-            results = [name for name in columns if name.rstrip("0123456789").rstrip("_") == (wanted or "result")]
-            known.update(dict.fromkeys(results[-1:] or [wanted], meaning))
-        return {name: known[name] for name in columns if name in known}
+        source = run.drafts.input_layers.get("INPUT")
+        kept = source.fields().names() if isinstance(source, QgsVectorLayer) else []
+        added = {name: meanings.of_field(run, name, self.given, result) for name in columns if name not in kept}
+        earlier = self._inputs.get("INPUT", History()).fields
+        known = {**{name: earlier[name] for name in earlier if not kept or name in kept}, **self.fields.get(output, {})}
+        return {name: meaning for name in columns if (meaning := known.get(name) or added.get(name))}
 
     def _step(self, results: Results) -> Step:
         run = self._run

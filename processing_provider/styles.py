@@ -94,6 +94,7 @@ def on_scale_of(layer: QgsRasterLayer, source: QgsRasterLayer, about_zero: bool 
 
     For an anomaly alone, which lies `about_zero`, a scale that is far from zero is moved there by the source's median.
     """
+    source = sun.grid_of(source)
     original = source.renderer()
     if original is None or set(original.usesBands()) != {1}:
         shaded_map(layer)

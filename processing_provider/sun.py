@@ -8,7 +8,6 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-import numpy as np
 from qgis.core import (
     QgsBilinearRasterResampler,
     QgsHillshadeRenderer,
@@ -16,27 +15,26 @@ from qgis.core import (
     QgsMapLayer,
     QgsProject,
     QgsRasterLayer,
-    QgsRectangle,
 )
 from qgis.PyQt.QtGui import QPainter
 
 from .legends import tree_node
-from .samples import block_values
+from .samples import steepness
 
 GRID, WANTED, STEEPNESS = "potfield/shades", "potfield/wants_shading", "potfield/steepness"
 """Properties of layers: the grid that a shading belongs to, the grid whose shading a waiting one is to copy,
 and the slope that counts as steep."""
-OPACITY = 0.62
-PATCH, PATCHES_A_SIDE = 40, 5
-STEEP_SHARE, STEEP_SLOPE = 0.8, 0.75
-"""The values are scaled so that this share of the map is less steep than this slope."""
+SELF = "potfield/shading"
+OPACITY, LOWEST, HIGHEST = 0.5, 10, 70
+STEEP_SLOPE = 0.55
+"""The values are scaled so that the grid's `steepness` is lit as this slope."""
 
 
 @dataclass(frozen=True)
 class Sun:
     azimuth: float = 315.0
     """Where the light comes from, in degrees clockwise from the grid's north."""
-    altitude: float = 40.0
+    altitude: float = 45.0
     relief: float = 1.0
     """Exaggeration, as a multiple of what suits the grid."""
 
@@ -48,11 +46,18 @@ def shadings() -> dict[str, QgsRasterLayer]:
 
 
 def is_shading(layer: QgsMapLayer) -> bool:
-    return isinstance(layer, QgsRasterLayer) and bool(layer.customProperty(GRID))
+    """A pasted style brings the properties along, so they name their own layer too."""
+    return isinstance(layer, QgsRasterLayer) and layer.customProperty(SELF) == layer.id()
+
+
+def grid_of(layer: QgsMapLayer) -> QgsMapLayer:
+    """A shading that is chosen for a grid stands for its own. Any other layer stands for itself."""
+    grid = QgsProject.instance().mapLayer(str(layer.customProperty(GRID))) if is_shading(layer) else None
+    return layer if grid is None else grid
 
 
 def name_for(grid: QgsMapLayer) -> str:
-    return f"{grid.name()}, shading"
+    return f"Shading of {grid.name()}"
 
 
 def shade(grid: QgsRasterLayer, sun: Sun | None = None) -> QgsRasterLayer | None:
@@ -68,16 +73,26 @@ def shade(grid: QgsRasterLayer, sun: Sun | None = None) -> QgsRasterLayer | None
         shading = _new_shading(grid)
         QgsProject.instance().addMapLayer(shading, False)
         place_above(node, shading)
-    sun = sun or sun_of(shading if model is None else model)
+    _light(shading, grid, sun or sun_of(shading if model is None else model), model)
+    return shading
+
+
+def loose_shading(grid: QgsRasterLayer, model: QgsRasterLayer, same_relief: bool) -> QgsRasterLayer:
+    """For a grid outside the project, such as a preview, in the sun of another's shading."""
+    shading = _new_shading(grid)
+    _light(shading, grid, sun_of(model), model if same_relief else None)
+    return shading
+
+
+def _light(shading: QgsRasterLayer, grid: QgsRasterLayer, sun: Sun, model: QgsRasterLayer | None) -> None:
     band = next(iter(grid.renderer().usesBands()), 1)
-    shading.setCustomProperty(STEEPNESS, _steepness(grid, band) if model is None else model.customProperty(STEEPNESS))
+    shading.setCustomProperty(STEEPNESS, steepness(grid, band) if model is None else model.customProperty(STEEPNESS))
     shading.setRenderer(QgsHillshadeRenderer(shading.dataProvider(), band, sun.azimuth, sun.altitude))
     shading.renderer().setOpacity(OPACITY)
     for layer in (grid, shading):
         layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
     shading.resampleFilter().setZoomedOutResampler(QgsBilinearRasterResampler())
     move_sun(shading, sun)
-    return shading
 
 
 def shade_like(grid: QgsRasterLayer, source: QgsRasterLayer) -> None:
@@ -102,27 +117,27 @@ def sun_of(shading: QgsRasterLayer) -> Sun:
     renderer = shading.renderer()
     if not isinstance(renderer, QgsHillshadeRenderer):
         return Sun()
-    return Sun(renderer.azimuth(), renderer.altitude(), renderer.zFactor() / _unit_relief(shading))
+    return Sun(renderer.azimuth(), 90 - renderer.altitude(), renderer.zFactor() / _unit_relief(shading))
 
 
 def move_sun(shading: QgsRasterLayer, sun: Sun) -> None:
     renderer = shading.renderer()
     if isinstance(renderer, QgsHillshadeRenderer):
         renderer.setAzimuth(sun.azimuth % 360)
-        renderer.setAltitude(sun.altitude)
+        renderer.setAltitude(90 - sun.altitude)  # QGIS 3.22 to 3.44 measure it from the zenith
         renderer.setZFactor(sun.relief * _unit_relief(shading))
         # Flat ground becomes mid grey, which hard light leaves in the legend's own colour.
-        flat = math.sin(math.radians(min(max(sun.altitude, 5), 75)))
+        flat = math.sin(math.radians(min(max(sun.altitude, LOWEST), HIGHEST)))
         shading.brightnessFilter().setGamma(math.log(flat) / math.log(0.5))
         shading.triggerRepaint()
 
 
 def _unit_relief(shading: QgsRasterLayer) -> float:
     try:
-        steepness = float(shading.customProperty(STEEPNESS))
+        steep = float(shading.customProperty(STEEPNESS))
     except (TypeError, ValueError):
-        steepness = 0.0
-    return STEEP_SLOPE / steepness if 0 < steepness < math.inf else 1.0
+        steep = 0.0
+    return STEEP_SLOPE / steep if 0 < steep < math.inf else 1.0
 
 
 def _new_shading(grid: QgsRasterLayer) -> QgsRasterLayer:
@@ -135,28 +150,7 @@ def _new_shading(grid: QgsRasterLayer) -> QgsRasterLayer:
         own.setUserNoDataValue(band, other.userNoDataValues(band))
         own.setUseSourceNoDataValue(band, other.useSourceNoDataValue(band))
     shading.setCustomProperty(GRID, grid.id())
+    shading.setCustomProperty(SELF, shading.id())
     shading.setBlendMode(QPainter.CompositionMode.CompositionMode_HardLight)
     shading.setFlags(QgsMapLayer.LayerFlag.Removable)
     return shading
-
-
-def _steepness(grid: QgsRasterLayer, band: int) -> float:
-    """In values per map unit, from patches at the grid's own cell size. A large grid is not read whole."""
-    extent, columns, rows = grid.extent(), grid.width() or 1000, grid.height() or 1000
-    dx, dy = extent.width() / columns, extent.height() / rows
-    across, down = min(PATCH, columns), min(PATCH, rows)
-    slopes = [np.empty(0)]
-    for column in np.unique(np.linspace(0, columns - across, PATCHES_A_SIDE).round()):
-        for row in np.unique(np.linspace(0, rows - down, PATCHES_A_SIDE).round()):
-            west, south = extent.xMinimum() + column * dx, extent.yMinimum() + row * dy
-            patch = QgsRectangle(west, south, west + across * dx, south + down * dy)
-            slopes.append(_slopes(block_values(grid, band, patch, across, down), dx, dy))
-    if not (found := np.concatenate(slopes)).size:  # the patches missed a narrow survey
-        found = _slopes(block_values(grid, band, extent, 200, 200), extent.width() / 200, extent.height() / 200)
-    return float(np.quantile(found, STEEP_SHARE)) if found.size else 0.0
-
-
-def _slopes(values: np.ndarray, dx: float, dy: float) -> np.ndarray:
-    with np.errstate(all="ignore"):
-        slopes = np.hypot(np.diff(values, axis=1)[1:] / dx, np.diff(values, axis=0)[:, 1:] / dy)
-    return np.asarray(slopes[np.isfinite(slopes) & (slopes > 0)])

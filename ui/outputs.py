@@ -12,12 +12,15 @@ from qgis.PyQt.QtWidgets import QFileDialog, QMenu
 
 from ..algorithms.errors import InputError
 from ..algorithms.formats.staging import staged
+from ..algorithms.formats.tags import tag_layer
 from ..processing_provider.destinations import layer_place
+from ..processing_provider.histories import attach
 from . import export
 from .analysis import Analysis
 from .controller import Controller
 from .grid_run import GridRun, RunBar
 from .plots import Plots
+from .profile_history import profile_history
 
 MOST_NAMED = 3
 
@@ -58,7 +61,10 @@ class Outputs(QObject):
 
     def add_layers(self) -> None:
         if analysis := self.controller.current:
-            QgsProject.instance().addMapLayers(export.layers(analysis, self.controller.crs))
+            layers, history = export.layers(analysis, self.controller.crs), profile_history(self.controller.state)
+            for layer in layers:
+                attach(layer, history)
+            QgsProject.instance().addMapLayers(layers)
 
     def _ask(self, filters: str) -> None:
         path, chosen = QFileDialog.getSaveFileName(self.plots, self.tr("Export"), "", filters)
@@ -81,6 +87,8 @@ class Outputs(QObject):
         try:
             with staged(path, self._input_files()) as draft:
                 write(draft)
+                if path.lower().endswith(".csv"):
+                    tag_layer(draft, profile_history(self.controller.state))
             self.said.emit(self.tr("Saved {0}.").format(path))
         except (InputError, OSError) as error:
             self.said.emit(self.tr("Nothing was saved: {0}").format(error))

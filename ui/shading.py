@@ -33,8 +33,8 @@ class Shading:
 
     def show(self, *_: object) -> None:
         """The panel, on the active layer, which is shaded if it is a grid that is not yet."""
-        if missing := shortfall(("numpy",)):
-            self.iface.messageBar().pushWarning("Potfield", missing)
+        if self.keeper is None:
+            self.iface.messageBar().pushWarning("Potfield", shortfall(("numpy",)))
             return
         if self.panel is None:
             from .shading_panel import ShadingPanel
@@ -42,6 +42,7 @@ class Shading:
             self.panel = ShadingPanel(self.iface.mainWindow())
             self.iface.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.panel)
             self.iface.currentLayerChanged.connect(self.panel.follow)
+            self.keeper.tidied.connect(self.panel.catch_up)
         self.panel.setUserVisible(True)
         self.panel.follow(self.iface.activeLayer())
         self.panel.shaded.setChecked(self.panel.grid is not None)

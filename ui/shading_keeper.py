@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer
-from qgis.PyQt.QtCore import QObject, QTimer
+from qgis.core import QgsDataProvider, QgsMapLayer, QgsProject, QgsRasterLayer
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..processing_provider import legends, sun
 
 
 class ShadingKeeper(QObject):
+    tidied = pyqtSignal()
+
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._shown: dict[str, bool] = {}
@@ -25,7 +27,8 @@ class ShadingKeeper(QObject):
         project = QgsProject.instance()
         root = project.layerTreeRoot()
         changes = root.addedChildren, root.removedChildren, root.visibilityChanged, root.nameChanged
-        return [(project.layersAdded, self._watch), *((signal, self._later) for signal in changes)]
+        layers = [(project.layersAdded, self._watch), (project.layersRemoved, self._drop)]
+        return [*layers, *((signal, self._later) for signal in changes)]
 
     def close(self) -> None:
         self._soon.stop()
@@ -41,6 +44,13 @@ class ShadingKeeper(QObject):
                 layer.rendererChanged.connect(self._later)
         self._later()
 
+    def _drop(self, removed: list[str]) -> None:
+        shadings = sun.shadings()
+        for grid_id in removed:
+            self._shown.pop(grid_id, None)
+            if grid_id in shadings:
+                QgsProject.instance().removeMapLayer(shadings[grid_id].id())
+
     def _later(self, *_: object) -> None:
         """A drag in the tree is several changes, and the tree must not be edited in the midst of one."""
         self._soon.start()
@@ -53,11 +63,9 @@ class ShadingKeeper(QObject):
                 if layer.customProperty(sun.WANTED):
                     sun.shade(layer)
         for grid_id, shading in sun.shadings().items():
-            if (grid := project.mapLayer(grid_id)) is None:
-                self._shown.pop(grid_id, None)
-                project.removeMapLayer(shading.id())
-            else:
+            if (grid := project.mapLayer(grid_id)) is not None:
                 self._follow(grid, shading)
+        self.tidied.emit()
 
     def _follow(self, grid: QgsRasterLayer, shading: QgsRasterLayer) -> None:
         node, own = legends.tree_node(grid), legends.tree_node(shading)
@@ -69,6 +77,8 @@ class ShadingKeeper(QObject):
         self._shown[grid.id()] = shown
         if shading.name() != sun.name_for(grid):
             shading.setName(sun.name_for(grid))
+        if grid.isValid() and shading.source() != grid.source():
+            shading.setDataSource(grid.source(), shading.name(), grid.providerType(), QgsDataProvider.ProviderOptions())
         if shading.crs() != grid.crs():
             shading.setCrs(grid.crs())
         siblings = node.parent().children()

@@ -36,7 +36,7 @@ class ShadingPanel(QgsDockWidget):
         self.units.addItems(USUAL_UNITS)
         self.colour = QPushButton(self.tr("Fit the colours"))
         self.azimuth = QSpinBox(suffix="°", maximum=359, wrapping=True, singleStep=5)
-        self.altitude = QSpinBox(suffix="°", minimum=5, maximum=75, singleStep=5)
+        self.altitude = QSpinBox(suffix="°", minimum=sun.LOWEST, maximum=sun.HIGHEST, singleStep=5)
         self.relief = QSlider(Qt.Orientation.Horizontal, minimum=-30, maximum=30)
         self.sky = Sky()
         self._soon = QTimer(self, singleShot=True, interval=BETWEEN_DRAWINGS_MS, timeout=self._move_sun)
@@ -77,8 +77,7 @@ class ShadingPanel(QgsDockWidget):
         """A shading stands for its grid."""
         if self._soon.isActive():
             self._move_sun()
-        if layer is not None and sun.is_shading(layer):
-            layer = QgsProject.instance().mapLayer(layer.customProperty(sun.GRID))
+        layer = None if layer is None else sun.grid_of(layer)
         self._grid_id = layer.id() if layer is not None and _holds_values(layer) else ""
         grid, shading = self.grid, sun.shadings().get(self._grid_id)
         self.name.setText(
@@ -94,6 +93,10 @@ class ShadingPanel(QgsDockWidget):
             self.units.setEditText(meaning.units)
             self.centred.setChecked(styles.is_centred(grid) if grid.customProperty(legends.HEADING) else meaning.signed)
         self._filling = False
+
+    def catch_up(self) -> None:
+        """With the project, in which a result becomes the active layer before it has its style."""
+        self.follow(self.grid)
 
     def _show_sun(self, shown: sun.Sun) -> None:
         self.azimuth.setValue(round(shown.azimuth) % 360)
@@ -123,7 +126,7 @@ class ShadingPanel(QgsDockWidget):
     def _state_units(self, *_: object) -> None:
         grid, units = self.grid, self.units.currentText().strip()
         if grid is not None and units != histories.history_of(grid, _band(grid)).meaning.units:
-            grid.setCustomProperty(histories.UNITS, units)
+            histories.state_units(grid, units)
             self._colour()
             self.units.setEditText(histories.history_of(grid, _band(grid)).meaning.units)
 

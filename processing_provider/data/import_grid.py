@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from ...algorithms.errors import InputError
+from ...algorithms.units import spelled
 from .. import parameters
 from ..base import Algorithm
 from ..parameters import Parameter
@@ -35,6 +37,7 @@ class ImportGrid(Algorithm):
                 "For a table of nodes. Unset: the likeliest, which is logged.",
                 advanced=True,
             ),
+            parameters.text_input("UNITS", "Units", "Such as nT or mGal, for legends. Unset: what the file states."),
             parameters.grid_output("Imported grid", text="The file's first band, as floating-point values."),
         ]
 
@@ -45,11 +48,16 @@ class ImportGrid(Algorithm):
         from ...algorithms.formats.raster import IDENTITY
         from .. import rasters, styles
 
-        path = run.value("File", "INPUT")
+        path, units = run.value("File", "INPUT"), run.text("UNITS").strip()
+        if units and not spelled(units):
+            raise InputError(f"'{units[:40]}' is not the name of a unit. Give one such as nT or mGal, or none.")
         file = GridFile(path, crs=rasters.wkt(run.value("Crs", "CRS")), value_column=run.text("VALUE_FIELD").strip())
         with file.open() as reader:
             run.input_files += reader.files
             run.provenance.read_file(path, grid=True)
+            meaning = run.provenance.stated["OUTPUT"] = run.provenance.given.in_units(units)
+            if not meaning.units:
+                run.inform("The file does not state its units. Give them, and legends and later steps will have them.")
             place = reader.georeference
             if place.transform == IDENTITY:
                 run.warn("The file gives no position or cell size. Georeference the result before you use it.")

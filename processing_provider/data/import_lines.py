@@ -6,6 +6,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from ...algorithms import progress
+from ...algorithms.history import Meaning
+from ...algorithms.units import GRAVITY, MAGNETIC
 from .. import compat, parameters, sinks
 from ..base import Algorithm
 from ..parameters import Parameter, text_input
@@ -70,6 +72,12 @@ class ImportLines(Algorithm):
         with progress.stage(0.05, 0.25):
             table = Table(path, run.text("ENCODING").strip(), mark, run.text("LINE_FIELD"))
         run.input_files += table.files
+        run.provenance.read_file(path, grid=False)
+        stated = {column.name: Meaning().in_units(column.unit) for column in table.columns}
+        run.provenance.fields["OUTPUT"] = {name: meaning for name, meaning in stated.items() if meaning.quantity}
+        measured = {meaning for meaning in stated.values() if meaning.quantity in (MAGNETIC, GRAVITY)}
+        if len(measured) == 1:
+            run.provenance.stated["OUTPUT"] = measured.pop()
         placed = placing(run, table, path)
         # A fiducial is a measure, and no GeoPackage's key.
         kinds = {c.name: float if c.kind is int and c.name.lower() == "fid" else c.kind for c in table.columns}

@@ -93,8 +93,9 @@ def test_a_table_beside_the_input_leaves_the_rest_alone(package, table):
     assert column(layer, "mag").tolist() == MAG.tolist() and layer.crs().authid() == "EPSG:32753"
     assert len(list(layer.getFeatures(window))) == 10 and layer.extent().xMaximum() == EAST + X[-1]
     assert layer.featureCount() == X.size and len(after[f"rtree_{table}_geom_rowid"][1]) == X.size
-    kept = ["survey", "grid", "layer_styles", *(["other", "gpkg_metadata"] if table != "OTHER" else [])]
+    kept = ["survey", "grid", "layer_styles", *(["other"] if table != "OTHER" else [])]
     assert all(after[name] == before[name] for name in kept)
+    assert table == "OTHER" or set(before["gpkg_metadata"][1]) < set(after["gpkg_metadata"][1])
 
 
 @pytest.mark.parametrize(
