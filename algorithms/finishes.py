@@ -51,18 +51,20 @@ def gain_control(geometry: Grid, window: float, greatest_gain: float = 10) -> En
         raise InputError(f"A window of {window:g} m holds too few cells. Give at least {np.ceil(least):.0f} m.")
     if not 1 <= greatest_gain < np.inf:
         raise InputError(f"The greatest gain is {greatest_gain:g}. Give 1 or more.")
-    sides = [2 * int(window / step / 2) + 1 for step in geometry.spacings]
+
+    def sides_on(grid: Grid) -> list[int]:
+        return [2 * int(window / step / 2) + 1 for step in grid.spacings]
 
     def finish(grid: Grid, rms: float) -> Array:
         if rms == 0:
             return grid.values
-        values, known = grid.values / rms, np.isfinite(grid.values)
+        values, known, sides = grid.values / rms, np.isfinite(grid.values), sides_on(grid)
         power = _tent(np.where(known, values**2, 0), sides)
         power /= np.maximum(_tent(known.astype(values.dtype), sides), 1e-12)
         values /= np.sqrt(np.maximum(power, greatest_gain**-2, out=power), out=power)
         return values
 
-    return Enhancement(Recipe.of(kernels.band_pass(None, 2 * window, 4)), finish, sides[0])
+    return Enhancement(Recipe.of(kernels.band_pass(None, 2 * window, 4)), finish, sides_on(geometry)[0])
 
 
 def _tent(values: Array, sides: list[int]) -> Array:

@@ -14,14 +14,14 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 def main(*names: str) -> None:
-    """`picking` makes that picture alone, and `dock` all the others."""
+    """`picking` and `preview` make those pictures alone, and `dock` all the others."""
     with tempfile.TemporaryDirectory() as folder:
         settings, start = Path(folder, "profiles/default/QGIS/QGIS3.ini"), Path(folder, "start.py")
         settings.parent.mkdir(parents=True)
         settings.write_text("[PythonPlugins]\npotfield=true\nprocessing=true\n")
         start.write_text(
             "from qgis.PyQt.QtCore import QTimer\nfrom potfield.scripts.screenshots import pose\n"
-            f"QTimer.singleShot(1500, lambda: pose({names or ('dock', 'picking')!r}))\n"
+            f"QTimer.singleShot(1500, lambda: pose({names or ('dock', 'picking', 'preview')!r}))\n"
         )
         Path(folder, "potfield").symlink_to(ROOT)
         command = ["xvfb-run", "-a", "-s", "-screen 0 1400x950x24", "qgis", "--nologo", "--noversioncheck"]
@@ -32,7 +32,7 @@ def main(*names: str) -> None:
 def pose(names: tuple[str, ...]) -> None:
     try:
         for name in names:
-            {"dock": _scenes, "picking": _picking}[name]()
+            {"dock": _scenes, "picking": _picking, "preview": _preview}[name]()
     except Exception:
         os.write(2, traceback.format_exc().encode())
         os._exit(1)
@@ -61,14 +61,15 @@ def _demo_grid() -> Any:
     from qgis.PyQt.QtWidgets import QDockWidget
     from qgis.utils import iface, plugins
 
+    from ..processing_provider.sun import grid_of
+
     window, project = iface.mainWindow(), QgsProject.instance()
     window.setGeometry(0, 0, 1400, 950)
     window.findChild(QDockWidget, "Browser").close()
     plugins["potfield"].launcher.show(False)
     project.clear()
     grid = load("demosurvey", TRUTH="TEMPORARY_OUTPUT")
-    for layer in project.mapLayers().values():
-        project.layerTreeRoot().findLayer(layer).setItemVisibilityChecked(layer is grid)
+    project.removeMapLayers([layer.id() for layer in project.mapLayers().values() if grid_of(layer) is not grid])
     iface.setActiveLayer(grid)
     iface.mapCanvas().setExtent(grid.extent())
     return grid
@@ -77,14 +78,12 @@ def _demo_grid() -> Any:
 def _picking() -> None:
     """Two dykes and a pipe are picked, and the cursor is over an intrusion."""
     import numpy as np
-    from qgis.core import QgsProject
     from qgis.PyQt.QtCore import QEvent, QPointF, Qt
     from qgis.PyQt.QtGui import QMouseEvent
     from qgis.PyQt.QtWidgets import QApplication
     from qgis.utils import iface, plugins
 
     grid, window, canvas, launcher = _demo_grid(), iface.mainWindow(), iface.mapCanvas(), plugins["potfield"].launcher
-    QgsProject.instance().removeMapLayers([n.id() for n in QgsProject.instance().mapLayers().values() if n is not grid])
     launcher.pick_action.trigger()
     session, left, none = launcher.panel.session, Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
 
@@ -112,6 +111,24 @@ def _picking() -> None:
     iface.messageBar().clearWidgets()
     save("picking", window)
     launcher.panel.close()
+
+
+def _preview() -> None:
+    """A band of wavelengths, before it is run."""
+    from qgis.PyQt.QtTest import QTest
+    from qgis.utils import iface, plugins
+
+    grid, launcher = _demo_grid(), plugins["potfield"].launcher
+    launcher.filter_action.trigger()
+    panel = launcher.filters
+    panel.filter.setCurrentIndex(panel.filter.findData("bandpass"))
+    QTest.qWait(1500)
+    iface.mapCanvas().setExtent(grid.extent())
+    for name, value in (("SHORTEST", 400), ("LONGEST", 2500), ("ORDER", 4)):
+        panel.knobs.dials[name].box.setValue(value)
+    iface.messageBar().clearWidgets()
+    save("preview", iface.mainWindow())
+    panel.close()
 
 
 def _scenes() -> None:

@@ -1,4 +1,4 @@
-"""The dock's picks applied to its grid in the background, and the bar that reports on it."""
+"""An algorithm run on a grid in the background, and the bar that reports on it."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
     QgsProject,
     QgsRasterLayer,
     QgsVectorLayer,
@@ -36,22 +37,23 @@ class _Feedback(QgsProcessingFeedback):
         self.complaints.append(warning)
 
 
-class GridRun(QObject):
+class BackgroundRun(QObject):
     """A grid algorithm in the background, whose result joins the project."""
 
     ended = pyqtSignal(str, list)
     """What came of it, and its warnings or its error."""
-    running: ClassVar[set[GridRun]] = set()
+    running: ClassVar[set[BackgroundRun]] = set()
     """A task borrows its context and feedback, which must outlive it even if the dock does not."""
 
-    def __init__(self, isolate: bool, grid: QgsRasterLayer, picks: QgsVectorLayer, title: str) -> None:
+    def __init__(self, name: str, grid: QgsRasterLayer, parameters: dict[str, Any], title: str) -> None:
         super().__init__()
-        self._title, self._isolate, self._source = title, isolate, grid.id()
+        self._title, self._source = title, grid.id()
+        self.layer: QgsRasterLayer | None = None
         self._context, self.feedback = QgsProcessingContext(), _Feedback()
         self._context.setProject(QgsProject.instance())
         # The run's own copy of the grid layer lets the user remove theirs meanwhile.
-        self._parameters = {"INPUT": grid.clone(), "PICKS": picks, "OUTPUT": "TEMPORARY_OUTPUT"}
-        name = "potfield:isolateanomaly" if isolate else "potfield:removeanomaly"
+        output = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance())
+        self._parameters = {"INPUT": grid.clone(), "OUTPUT": output, **parameters}
         found = QgsApplication.processingRegistry().algorithmById(name)
         self._task = QgsProcessingAlgRunnerTask(found, self._parameters, self._context, self.feedback)
         self._task.executed.connect(self._executed)
@@ -80,24 +82,52 @@ class GridRun(QObject):
         for complaint in complaints:
             QgsMessageLog.logMessage(f"{self._title}: {complaint}", "Potfield")
         if succeeded:
-            name = self._add(results["OUTPUT"], complaints).name()
-            self.ended.emit(self.tr("“{0}” is on the map.").format(name), complaints)
+            self.layer = self._add(results["OUTPUT"], complaints)
+            self.ended.emit(self.tr("“{0}” is on the map.").format(self.layer.name()), complaints)
         else:
             self.ended.emit(self.tr("No grid was made."), complaints)
 
     def _add(self, path: str, warnings: list[str]) -> QgsRasterLayer:
-        """Just above the source, in its colours. The warnings stay with it, in its metadata."""
-        project, layer = QgsProject.instance(), QgsRasterLayer(path, free_names(self._title)[0])
-        source = project.mapLayer(self._source)
-        styles.on_scale_of(layer, source or self._parameters["INPUT"], about_zero=self._isolate)
+        """The warnings stay with it, in its metadata."""
+        layer = QgsRasterLayer(path, free_names(self._title)[0])
+        self._present(layer)
         metadata = layer.metadata()
-        metadata.setHistory(warnings)
+        metadata.setHistory(list(dict.fromkeys([*metadata.history(), *warnings])))
         layer.setMetadata(metadata)
-        node = project.layerTreeRoot().findLayer(self._source)
+        return layer
+
+    def _present(self, layer: QgsRasterLayer) -> None:
+        """With the name and the style that Processing gives it."""
+        details = self._context.layerToLoadOnCompletionDetails(layer.source())
+        layer.setName(free_names(details.name or self._title)[0])
+        self._insert(layer, self._top_raster())
+        if styler := details.postProcessor():
+            styler.postProcessLayer(layer, self._context, self.feedback)
+
+    def _top_raster(self) -> str:
+        layers = QgsProject.instance().layerTreeRoot().checkedLayers()
+        return next((layer.id() for layer in layers if isinstance(layer, QgsRasterLayer)), self._source)
+
+    def _insert(self, layer: QgsRasterLayer, above: str) -> None:
+        project = QgsProject.instance()
+        node = project.layerTreeRoot().findLayer(above)
         project.addMapLayer(layer, node is None)
         if node is not None:
             node.parent().insertLayer(node.parent().children().index(node), layer)
-        return layer
+
+
+class GridRun(BackgroundRun):
+    """Picks applied to their grid."""
+
+    def __init__(self, isolate: bool, grid: QgsRasterLayer, picks: QgsVectorLayer, title: str) -> None:
+        super().__init__(f"potfield:{'isolate' if isolate else 'remove'}anomaly", grid, {"PICKS": picks}, title)
+        self._isolate = isolate
+
+    def _present(self, layer: QgsRasterLayer) -> None:
+        """Just above the source, in its colours."""
+        source = QgsProject.instance().mapLayer(self._source)
+        styles.on_scale_of(layer, source or self._parameters["INPUT"], about_zero=self._isolate)
+        self._insert(layer, self._source)
 
 
 class RunBar(QWidget):
@@ -119,7 +149,7 @@ class RunBar(QWidget):
             layout.addWidget(widget, int(widget is self.text))
         self.button.clicked.connect(lambda: self.hide() if self.progress.isHidden() else self.cancelled.emit())
 
-    def follow(self, run: GridRun) -> None:
+    def follow(self, run: BackgroundRun) -> None:
         self.progress.setValue(0)
         run.feedback.progressChanged.connect(self._advance)
         run.ended.connect(self._report)

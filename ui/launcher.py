@@ -1,4 +1,4 @@
-"""The toolbar buttons and menu entries, which make the dock and the map tool when they are first wanted."""
+"""The toolbar buttons and menu entries, which make the panels when they are first wanted."""
 
 from __future__ import annotations
 
@@ -16,13 +16,16 @@ from ..processing_provider.base import ICON
 from ..processing_provider.provider import shipped_models
 from ..processing_provider.requirements import shortfall
 from . import PICKS_ENTRY, PROJECT_ENTRY
+from .shading import Shading
 
 if TYPE_CHECKING:
     from .dock import ProfileDock
+    from .filter_panel import FilterPanel
     from .picking.panel import PickPanel
 
 MENU = "&Potfield"
 PICK_ICON = str(Path(__file__).parent / "picking" / "icon.svg")
+FILTER_ICON = str(Path(__file__).parent / "filter.svg")
 
 
 class Launcher(QObject):
@@ -31,6 +34,7 @@ class Launcher(QObject):
         self.iface = iface
         self.dock: ProfileDock | None = None
         self.panel: PickPanel | None = None
+        self.filters: FilterPanel | None = None
         self._translator = QTranslator(self)
         if self._translator.load(f"potfield_{QgsApplication.locale()}", str(Path(__file__).parent / "i18n")):
             QCoreApplication.installTranslator(self._translator)
@@ -40,8 +44,13 @@ class Launcher(QObject):
         self.pick_action = QAction(QIcon(PICK_ICON), self.tr("Pick anomalies on the map"), self)
         self.pick_action.setCheckable(True)
         self.pick_action.triggered.connect(self.pick)
-        self.entries = [self.action, self.pick_action]
-        for button in self.entries:
+        self.filter_action = QAction(QIcon(FILTER_ICON), self.tr("Preview filters on the map"), self)
+        self.filter_action.setCheckable(True)
+        self.filter_action.triggered.connect(self.preview)
+        self.shading = Shading(iface)
+        self.buttons = [self.action, self.pick_action, self.filter_action, self.shading.action]
+        self.entries = list(self.buttons)
+        for button in self.buttons:
             iface.addToolBarIcon(button)
         for model in shipped_models():
             self.entries.append(QAction(self.tr("Open model: {0}").format(model.name()), self))
@@ -87,6 +96,20 @@ class Launcher(QObject):
         if self.panel is not None:
             self.panel.start()
 
+    def preview(self, wanted: bool) -> None:
+        if self.filters is None and wanted:
+            if missing := shortfall(("numpy", "scipy")):
+                self.iface.messageBar().pushWarning("Potfield", missing)
+                self.filter_action.setChecked(False)
+                return
+            from .filter_panel import FilterPanel
+
+            self.filters = FilterPanel(self.iface.mapCanvas(), self.iface.mainWindow())
+            self.filters.openedStateChanged.connect(self.filter_action.setChecked)
+            self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.filters)
+        if self.filters is not None:
+            self.filters.start() if wanted else self.filters.close()
+
     def show(self, wanted: bool) -> None:
         if self.dock is None and wanted:
             if missing := shortfall(("numpy", "scipy", "matplotlib")):
@@ -105,16 +128,14 @@ class Launcher(QObject):
 
     def close(self) -> None:
         QgsProject.instance().readProject.disconnect(self._opened)
-        for button in (self.action, self.pick_action):
+        for button in self.buttons:
             self.iface.removeToolBarIcon(button)
         for entry in self.entries:
             self.iface.removePluginMenu(MENU, entry)
         QCoreApplication.removeTranslator(self._translator)
-        if self.dock is not None:
-            self.iface.removeDockWidget(self.dock)
-            self.dock.dispose()
-            self.dock = None
-        if self.panel is not None:
-            self.iface.removeDockWidget(self.panel)
-            self.panel.dispose()
-            self.panel = None
+        self.shading.unload()
+        for panel in (self.dock, self.panel, self.filters):
+            if panel is not None:
+                self.iface.removeDockWidget(panel)
+                panel.dispose()
+        self.dock = self.panel = self.filters = None

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from osgeo import gdal
-from qgis.core import QgsProcessingUtils, QgsProject, QgsRasterLayer
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ..grid_layers import shown_band_of
 from ..grid_run import GridRun, RunBar
-from .chart import shown_band
-from .colours import copy_style
 from .layer import new_layer
 from .session import Session
 
@@ -46,7 +44,7 @@ class Applier(QObject):
             return
         title = self.tr("{0}: only the picks") if self.isolates else self.tr("{0}: without the picks")
         picks = new_layer("picks", grid.crs(), store.picks)  # its own, since the user may go on picking
-        self._run = GridRun(self.isolates, _shown_band_of(grid), picks, title.format(grid.name()))
+        self._run = GridRun(self.isolates, shown_band_of(grid), picks, title.format(grid.name()))
         self._run.ended.connect(self._ended)
         self.bar.follow(self._run)
         self.changed.emit()
@@ -62,17 +60,3 @@ class Applier(QObject):
     def _ended(self) -> None:
         self._run = None
         self.changed.emit()
-
-
-def _shown_band_of(grid: QgsRasterLayer) -> QgsRasterLayer:
-    """A layer whose first band is the one that was picked on."""
-    if (band := shown_band(grid)) == 1:
-        return grid
-    path = QgsProcessingUtils.generateTempFilename("band.vrt")
-    gdal.Translate(path, grid.source(), format="VRT", bandList=[band])
-    layer, whole = QgsRasterLayer(path, grid.name()), grid.dataProvider()
-    layer.setCrs(grid.crs())
-    layer.dataProvider().setUserNoDataValue(1, whole.userNoDataValues(band))
-    layer.dataProvider().setUseSourceNoDataValue(1, whole.useSourceNoDataValue(band))
-    copy_style(grid, layer)
-    return layer

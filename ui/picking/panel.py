@@ -6,14 +6,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProject, QgsRasterLayer
+from qgis.core import QgsApplication, QgsProject
 from qgis.gui import QgsDockWidget, QgsMapCanvas
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QCloseEvent, QColor, QShowEvent
 from qgis.PyQt.QtWidgets import (
     QAction,
-    QComboBox,
     QHBoxLayout,
     QLabel,
     QListWidget,
@@ -27,17 +26,13 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..grid_layers import GridBox, project_grids
 from . import notes
 from .applying import Applier
 from .marks import DOUBT_COLOUR
 from .session import Session
 from .state import VIEWS
 from .tool import AnomalyTool, undo_keys
-
-
-def _grids() -> list[QgsRasterLayer]:
-    layers = QgsProject.instance().mapLayers().values()
-    return [layer for layer in layers if isinstance(layer, QgsRasterLayer) and layer.providerType() != "wms"]
 
 
 class PickPanel(QgsDockWidget):
@@ -70,8 +65,7 @@ class PickPanel(QgsDockWidget):
 
     def _make_controls(self) -> None:
         store = self.session.store
-        self.grid = QComboBox(toolTip=self.tr("The grid to pick on"), minimumContentsLength=9)
-        self.grid.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.grid = GridBox(self.tr("The grid to pick on"))
         self.grid.activated.connect(lambda: store.choose(grid=self.grid.currentData()))
         self.undo = self._button("mActionUndo", self.tr("Undo"), partial(store.step, -1))
         self.redo = self._button("mActionRedo", self.tr("Redo"), partial(store.step, 1))
@@ -124,7 +118,7 @@ class PickPanel(QgsDockWidget):
 
     def start(self) -> None:
         """Take the tool in hand. Unless picking is under way, the active layer is the grid, if it is one."""
-        store, grids = self.session.store, _grids()
+        store, grids = self.session.store, project_grids()
         if store.grid is None or not store.picks:
             likely = (self.canvas.currentLayer(), store.grid, *self.canvas.layers(), *grids)
             if chosen := next((layer for layer in likely if layer in grids), None):
@@ -141,7 +135,7 @@ class PickPanel(QgsDockWidget):
 
     def _follow(self, *_: object) -> None:
         session, store = self.session, self.session.store
-        self._list_grids()
+        self.grid.list_grids(store.state.grid)
         self._list_bodies()
         self.views[store.state.view].setChecked(True)
         self.undo.setEnabled(store.can_step(-1))
@@ -153,14 +147,6 @@ class PickPanel(QgsDockWidget):
         self.apply.setEnabled(self.applier.can_run)
         self.status.setText(" ".join(filter(None, [self._message, *notes.remarks(session)])) or notes.usage(session))
         self._show_progress()
-
-    def _list_grids(self) -> None:
-        wanted = [(layer.name(), layer.id()) for layer in _grids()]
-        if wanted != [(self.grid.itemText(i), self.grid.itemData(i)) for i in range(self.grid.count())]:
-            self.grid.clear()
-            for name, identifier in wanted:
-                self.grid.addItem(name, identifier)
-        self.grid.setCurrentIndex(self.grid.findData(self.session.store.state.grid))
 
     def _list_bodies(self) -> None:
         if (lines := notes.bodies(self.session)) == self._listed:

@@ -12,14 +12,15 @@ from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ...algorithms import progress
+from ..colours import lift
 from ..jobs import Jobs
+from ..opener import Opener
+from ..preview import Preview
+from ..stand_in import Likeness
 from .analyser import Analyser
 from .chart import Chart
-from .colours import lift
 from .marks import Marks
-from .opener import Opener
 from .picture import Picture
-from .preview import Preview
 from .state import Pick
 from .store import Store
 
@@ -51,7 +52,7 @@ class Session(QObject):
     def __init__(self, canvas: QgsMapCanvas, parent: QObject) -> None:
         super().__init__(parent)
         self.canvas, self.store, self.analyser = canvas, Store(self), Analyser(self)
-        self.opener, self.preview = Opener(self), Preview(canvas, self)
+        self.opener, self.preview = Opener(self, Chart.open), Preview(canvas, self)
         self.marks = Marks(canvas, "#ffd43b", "black")
         self.selecting, self.picturing = Jobs(self, self.tr("Potfield pick")), Jobs(self, self.tr("Potfield preview"))
         self.taken: Taken | None = None
@@ -207,7 +208,7 @@ class Session(QObject):
             self._rested()
             return
         values = picture.remainder if view == "remainder" else picture.anomaly + self.lift
-        self.preview.show(grid, values, picture.place)
+        self.preview.show(Likeness(grid, values, picture.place))
 
     def _rested(self) -> None:
         if not (self.selecting.busy or self.picturing.busy or self.preview.busy):

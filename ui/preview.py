@@ -8,47 +8,21 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from typing import Any
-from uuid import uuid4
 
-from osgeo import gdal
 from qgis.core import (
     QgsMapRendererCache,
     QgsMapRendererParallelJob,
     QgsMapSettings,
     QgsProject,
-    QgsRasterLayer,
 )
 from qgis.gui import QgsMapCanvas
-from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QPixmap, QTransform
 from qgis.PyQt.QtWidgets import QGraphicsPixmapItem
 
-from ...algorithms.field import Array
-from ...algorithms.formats.grid_writer import write_bands
-from ...algorithms.formats.raster import Georeference
-from .colours import copy_style
+from .stand_in import StandIn
 
 JUST_ABOVE_THE_MAP = -9
-
-
-class _StandIn:
-    """A layer of values in memory, styled like the grid."""
-
-    def __init__(self, grid: QgsRasterLayer, values: Array, place: Georeference) -> None:
-        self.grid_id, self._path = grid.id(), f"/vsimem/potfield-preview-{uuid4().hex}.tif"
-        write_bands(self._path, [values], place)
-        options = QgsRasterLayer.LayerOptions(False, QgsProject.instance().transformContext())
-        options.skipCrsValidation = True
-        self.layer = QgsRasterLayer(self._path, grid.name(), "gdal", options)
-        self.layer.setCrs(grid.crs())
-        copy_style(grid, self.layer)
-
-    def discard(self) -> None:
-        sip.delete(self.layer)
-        for path in (self._path, f"{self._path}.aux.xml"):
-            if gdal.VSIStatL(path):
-                gdal.Unlink(path)
 
 
 class Preview(QObject):
@@ -66,7 +40,7 @@ class Preview(QObject):
         self.item.hide()
         canvas.scene().addItem(self.item)
         self._cache = QgsMapRendererCache()
-        self._stand_in: _StandIn | None = None
+        self._stand_in: StandIn | None = None
         self._job: QgsMapRendererParallelJob | None = None
         self._drawn_with = QgsMapSettings()
         self._soon = QTimer(self, singleShot=True, interval=0, timeout=self._draw)
@@ -92,8 +66,8 @@ class Preview(QObject):
     def busy(self) -> bool:
         return self._job is not None or bool(self._soon.isActive())
 
-    def show(self, grid: QgsRasterLayer, values: Array, place: Georeference) -> None:
-        self._replace(_StandIn(grid, values, place))
+    def show(self, stand_in: StandIn) -> None:
+        self._replace(stand_in)
         self._soon.start()
 
     def clear(self) -> None:
@@ -103,7 +77,7 @@ class Preview(QObject):
         self.item.hide()
         self.item.setPixmap(QPixmap())
 
-    def _replace(self, stand_in: _StandIn | None) -> None:
+    def _replace(self, stand_in: StandIn | None) -> None:
         self._abandon()
         if self._stand_in is not None:
             self._stand_in.discard()
@@ -124,11 +98,11 @@ class Preview(QObject):
     def _draw(self) -> None:
         self._abandon()
         settings, stand_in = QgsMapSettings(self.canvas.mapSettings()), self._stand_in
-        if stand_in is None or stand_in.grid_id not in settings.layerIds():
+        layers = stand_in.among(settings.layers()) if stand_in else []
+        if not layers:
             self.item.hide()
             self.drawn.emit()
             return
-        layers = [stand_in.layer if layer.id() == stand_in.grid_id else layer for layer in settings.layers()]
         settings.setLayers([QgsProject.instance().mainAnnotationLayer(), *layers])
         self._job = QgsMapRendererParallelJob(settings)
         self._job.setCache(self._cache)

@@ -1,18 +1,21 @@
-"""Keep a layer's grid open for picking, and open it again when the layer comes to hold other values."""
+"""Keep a layer's grid open, and open it again when the layer comes to hold other values."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from qgis.core import QgsRasterLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...algorithms.errors import InputError
-from ...processing_provider import rasters
-from ..jobs import Jobs
-from .chart import Chart, shown_band
+from ..algorithms.errors import InputError
+from ..processing_provider import rasters
+from .grid_layers import shown_band
+from .jobs import Jobs
+from .map_grid import MapGrid
+
+Opened = TypeVar("Opened", bound=MapGrid)
 
 
 def _reading(layer: QgsRasterLayer) -> tuple[object, ...]:
@@ -24,15 +27,16 @@ def _reading(layer: QgsRasterLayer) -> tuple[object, ...]:
     return layer.source(), layer.crs(), band, gaps, provider.useSourceNoDataValue(band)
 
 
-class Opener(QObject):
+class Opener(QObject, Generic[Opened]):
     changed = pyqtSignal()
     """`chart` or `problem` has."""
     restyled = pyqtSignal()
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, open_grid: Callable[..., Opened]) -> None:
         super().__init__(parent)
+        self._open_grid = open_grid
         self.layer: QgsRasterLayer | None = None
-        self.chart: Chart | None = None
+        self.chart: Opened | None = None
         self.problem = ""
         self._read_as: tuple[object, ...] = ()
         self.jobs = Jobs(self, self.tr("Potfield: opening a grid"))
@@ -79,12 +83,12 @@ class Opener(QObject):
             try:
                 if not layer.isValid():
                     raise InputError(self.tr("The grid's file cannot be opened. Repair the layer's data source."))
-                work = partial(Chart.open, rasters.layer_file(layer, shown_band(layer)), layer.crs())
+                work = partial(self._open_grid, rasters.layer_file(layer, shown_band(layer)), layer.crs())
                 self.jobs.submit(lambda: work)
             except InputError as error:
                 problem = str(error)
         self._settle(None, problem)
 
-    def _settle(self, chart: Chart | None, problem: str = "") -> None:
+    def _settle(self, chart: Opened | None, problem: str = "") -> None:
         self.chart, self.problem = chart, problem
         self.changed.emit()
