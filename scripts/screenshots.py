@@ -118,12 +118,13 @@ def _preview() -> None:
     from qgis.PyQt.QtTest import QTest
     from qgis.utils import iface, plugins
 
-    grid, launcher = _demo_grid(), plugins["potfield"].launcher
+    _demo_grid()
+    launcher = plugins["potfield"].launcher
     launcher.filter_action.trigger()
     panel = launcher.filters
     panel.filter.setCurrentIndex(panel.filter.findData("bandpass"))
     QTest.qWait(1500)
-    iface.mapCanvas().setExtent(grid.extent())
+    iface.mapCanvas().zoomToFullExtent()
     for name, value in (("SHORTEST", 400), ("LONGEST", 2500), ("ORDER", 4)):
         panel.knobs.dials[name].box.setValue(value)
     iface.messageBar().clearWidgets()
