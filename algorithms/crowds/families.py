@@ -9,14 +9,18 @@ from scipy.sparse.csgraph import connected_components
 
 from .body import Body, distance_to, inside
 from .mosaic import Mosaic, likeness
-from .relations import continues
+from .relations import continues, gap
 
 SAME, ALIKE, CANCELLING, ENTANGLED = 0.8, 0.6, -0.45, 0.35
 """Bodies whose slopes correlate beyond the first cannot be told apart; beyond the next two, only if both fit exactly;
 and beyond the last, only roughly."""
-EXACT, CLEAN, ROUGH = 0.12, 0.2, 0.35
+EXACT, CLEAN, ROUGH = 0.18, 0.2, 0.35
 """Misfits: below the second a body is believed for itself, and above the third it is hardly more than a patch."""
 WEAKER = 1 / 3
+UNEVEN = 0.17, 0.5
+"""Bodies that touch, and whose misfits both lie between these, may be the parts of one whose rock is uneven."""
+ROUGH_GROUND = 0.25
+"""That holds where the tile's usual misfit is above this. Elsewhere a poor fit comes rather from neighbours."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +38,7 @@ def families(mosaic: Mosaic) -> list[Family]:
     bodies = sorted(mosaic.slopes, key=lambda body: -float(np.linalg.norm(mosaic.slopes[body])))
     slopes = [mosaic.slopes[body] * mosaic.views.weights for body in bodies]
     misfits, patches = [mosaic.misfit(mosaic.slopes[body]) for body in bodies], []
+    rough_ground = mosaic.usual_misfit() > ROUGH_GROUND
     likenesses, linked = np.zeros((len(bodies),) * 2), np.eye(len(bodies), dtype=bool)
     for own, body in enumerate(bodies):
         for other in range(own):
@@ -41,7 +46,9 @@ def families(mosaic: Mosaic) -> list[Family]:
             blurred = not CANCELLING < shared < ALIKE and (
                 max(misfits[own], misfits[other]) > EXACT or abs(shared) > SAME
             )
-            linked[own, other] = blurred or continues(body, bodies[other])
+            rough = rough_ground and all(UNEVEN[0] < misfits[each] < UNEVEN[1] for each in (own, other))
+            parts = rough and _may_be_parts(mosaic, body, bodies[other])
+            linked[own, other] = blurred or parts or continues(body, bodies[other])
         hosts = [other for other in range(own) if _mends(mosaic, body, bodies[other], likenesses[own, other])]
         linked[own, hosts[:1]] = True
         patches += [body] * bool(hosts)
@@ -51,8 +58,18 @@ def families(mosaic: Mosaic) -> list[Family]:
         members = tuple(body for body, member in zip(bodies, chosen) if member)
         misfit = mosaic.misfit(np.sum([mosaic.slopes[body] for body in members], 0))
         doubt = _doubt(misfit, np.abs(likenesses[chosen][:, ~chosen]).max(initial=0))
+        if len(members) > 1:
+            doubt = "It was fitted in parts, which may be bodies of their own."
         found.append(Family(members, tuple(body for body in members if body in patches), misfit, doubt))
     return found
+
+
+def _may_be_parts(mosaic: Mosaic, weaker: Body, stronger: Body) -> bool:
+    """Whether they touch, are alike in strength, and neither is a dyke."""
+    pair = weaker, stronger
+    dyke = any(body.extent[1] > 4 * body.depth and body.extent[2] < 0.8 * body.depth for body in pair)
+    low, high = (np.linalg.norm(mosaic.slopes[body]) for body in pair)
+    return not dyke and low > WEAKER * high and gap(*pair) < (weaker.depth + stronger.depth) / 2
 
 
 def _mends(mosaic: Mosaic, body: Body, host: Body, shared: float) -> bool:

@@ -15,6 +15,8 @@ KINDS = ("point", "line", "outline")
 MOST_PROBES = 4000
 ENCLOSED, FILLING = 0.7, 0.35
 """An outline encloses an anomaly that has the first share inside it. It means one alone that fills the second share."""
+BESIDE = 0.05
+"""Another is meant too if it fills this share of the outline beside that one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,9 +65,10 @@ def along_line(votes: dict[Anomaly, int]) -> list[Anomaly]:
 
 def within_outline(pick: MapPick, probes: Array, votes: dict[Anomaly, int], shape: tuple[int, ...]) -> list[Anomaly]:
     """The body that it was drawn round, or else all that it encloses. What crosses it is left."""
-    fills, shares = {}, {}
+    covers = {anomaly: anomaly.distance(probes) < 1 for anomaly in votes}
+    fills, shares = {anomaly: float(cover.mean()) for anomaly, cover in covers.items()}, {}
     for anomaly in votes:
-        rim, fills[anomaly] = anomaly.rim, float(np.mean(anomaly.distance(probes) < 1))
+        rim = anomaly.rim
         seen = rim[on_grid(rim, shape)] if on_grid(rim, shape).any() else rim
         drawn_in = seen + 0.15 * (seen.mean(0) - seen)
         shares[anomaly] = float(np.mean(contains([pick.points], seen) | contains([pick.points], drawn_in)))
@@ -74,5 +77,9 @@ def within_outline(pick: MapPick, probes: Array, votes: dict[Anomaly, int], shap
         nearest = max(votes, key=lambda anomaly: (shares[anomaly] + 0.1) * votes[anomaly])
         if not enclosed or shares[nearest] * fills[nearest] > 2 * fills[enclosed[0]]:
             return [nearest]
-    best = fills[enclosed[0]]
-    return [each for each in enclosed if best < FILLING or fills[each] > 0.7 * best]
+    best, beside = fills[enclosed[0]], ~covers[enclosed[0]]
+    return [
+        each
+        for each in enclosed
+        if best < FILLING or fills[each] > 0.7 * best or np.mean(covers[each] & beside) > BESIDE
+    ]

@@ -91,6 +91,18 @@ def test_hovering_never_analyses_and_then_shows_what_a_click_takes():
     assert crowd.under(-5, 20) is None
 
 
+def test_an_outline_takes_a_pluton_of_many_parts_whole(rng):
+    scene = Scene((100, 100))
+    for _ in range(24):
+        place = 2000 + 2000j + (rng.uniform(-900, 900) + 1j * rng.uniform(-350, 350)) * np.exp(0.8j)
+        scene.plug("part", place, rng.uniform(120, 240), rng.uniform(30, 200), strength=rng.uniform(0.2, 1.5))
+    pluton = sum(source.field for source in scene.sources)
+    scene.plug("pipe", 3300 + 800j, 90, 80, strength=3)
+    turn = np.linspace(0, 6.2, 20)
+    outline = MapPick(cells(2000 + 2000j + (1400 * np.cos(turn) + 800j * np.sin(turn)) * np.exp(0.8j)), "outline")
+    assert misfit(Crowd.of(grid_of(scene)).select([outline]).field(), pluton) < 0.33
+
+
 def test_a_click_between_two_bodies_is_in_doubt():
     scene = Scene((60, 60))
     for east in (1000, 1400):
