@@ -14,6 +14,8 @@ EVERYTHING = (
     "edges",
     "dock",
     "picking",
+    "preview",
+    "mainfield",
     "terrain",
     "hills",
     "deliveries",
