@@ -125,7 +125,9 @@ class Outputs:
             plain = {name: value.source if hasattr(value, "selectedFeaturesOnly") else value}
             layer = getattr(self._algorithm, f"parameterAs{LAYER_KINDS[kind]}")(plain, name, self._context)
             if layer is not None:
-                self.input_layers[name] = layer
+                from .sun import grid_of
+
+                self.input_layers[name] = grid_of(layer)
                 self._note_layer(layer)
 
     def _note_layer(self, layer: QgsMapLayer) -> None:

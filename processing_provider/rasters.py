@@ -26,6 +26,7 @@ from ..algorithms.lines.drawn import sample_grid
 from . import compat
 from .provider_grid import ProviderGrid, ProviderSource
 from .run import Run
+from .sun import grid_of
 from .vectors import reprojected
 
 
@@ -109,6 +110,7 @@ def input_file(run: Run, name: str = "INPUT", windows: bool = False) -> tuple[Gr
     layer = run.value("RasterLayer", name)
     if layer is None or not layer.isValid():
         raise InputError(f"'{run.label(name)}' cannot be opened as a raster. Check the path, or use 'Import grid'.")
+    layer = grid_of(layer)
     band = run.value("Int", "BAND") if name == "INPUT" and run.text("BAND") else 1
     file = layer_windows(layer, band) if windows else layer_file(layer, band)
     with file.open() as reader:

@@ -41,6 +41,11 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
+        from .sun import grid_of
+
+        # Of a file that was on the map already, QGIS may have found and named the shading.
+        title, layer = layer.name(), grid_of(layer)
+        layer.setName(title)
         if history := self._histories.get(self._name):
             attach(layer, history)
         if self._style:

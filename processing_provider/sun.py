@@ -51,7 +51,7 @@ def is_shading(layer: QgsMapLayer) -> bool:
 
 
 def grid_of(layer: QgsMapLayer) -> QgsMapLayer:
-    """A shading that is chosen for a grid stands for its own. Any other layer stands for itself."""
+    """A shading stands for its grid, as QGIS may find either by their file's path. Others stand for themselves."""
     grid = QgsProject.instance().mapLayer(str(layer.customProperty(GRID))) if is_shading(layer) else None
     return layer if grid is None else grid
 

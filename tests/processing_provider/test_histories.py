@@ -11,7 +11,9 @@ from potfield.algorithms.formats import tags
 from potfield.algorithms.history import Meaning
 from potfield.processing_provider.histories import history_of, state_units
 from potfield.processing_provider.provenance import version
-from qgis.core import QgsProcessingException, QgsRasterLayer, QgsVectorLayer
+from potfield.ui.profile_history import profile_history
+from potfield.ui.state import Origin, State
+from qgis.core import QgsProcessingException, QgsProject, QgsRasterLayer, QgsVectorLayer
 
 pytestmark = pytest.mark.usefixtures("application")
 ANGLES = {"INCLINATION": 60, "DECLINATION": 0}
@@ -183,3 +185,21 @@ def test_a_replaced_file_loses_the_old_history(tmp_path):
     for heights in ("100", "200"):
         layer = step("worms", source, HEIGHTS=heights, OUTPUT=tmp_path / "w.shp")
     assert [each.parameters["HEIGHTS"] for each in history_of(QgsVectorLayer(layer)).steps] == ["200"]
+
+
+def test_a_cluster_leaves_no_address(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 1, "processes": False, "protocol": "tcp", "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(**options) as cluster:
+        result = step("derivative", grid(tmp_path / "a.tif", "nT"), SCHEDULER=cluster.scheduler_address)
+    stored = gdal.Open(result).GetMetadataItem(tags.KEY)
+    assert "nT/m" in stored and "127.0.0.1" not in stored and "SCHEDULER" not in stored
+
+
+def test_the_docks_exports_follow_their_grid(tmp_path):
+    layer = QgsProject.instance().addMapLayer(QgsRasterLayer(step("derivative", grid(tmp_path / "a.tif", "nT"))))
+    history = profile_history(State(Origin(layer.id()), picks=(1200.0,), level=40.0))
+    QgsProject.instance().removeMapLayer(layer)
+    assert [each.algorithm for each in history.steps] == ["derivative", "profile dock"]
+    assert history.steps[1].parameters["PICKS"] == "1200"
+    assert history.fields["continued"] == Meaning("nT/m", "magnetic", -40, signed=True)

@@ -8,6 +8,7 @@ from hypothesis.extra.numpy import arrays
 from in_qgis import run, write_raster
 from osgeo import gdal
 from potfield.processing_provider import legends, scales, styles, sun
+from potfield.processing_provider.histories import state_units
 from potfield.ui.shading import Shading
 from qgis.core import (
     QgsLayerTreeModel,
@@ -110,7 +111,7 @@ def test_slopes_facing_the_sun_are_bright_and_flat_ground_keeps_its_colour(proje
     sun.shade(grid, sun.Sun(270, altitude))
     light = (drawn() - drawn(grid)).mean(axis=2)
     assert light[40, 26] > light[40, 54] + 30 and light[26, 40] == pytest.approx(light[54, 40], abs=3)
-    assert abs(light[3, 3]) < 3 and abs(light[40, 40]) < 3
+    assert abs(light[3, 3]) < 5 and abs(light[40, 40]) < 5  # under a high sun, one step of grey makes 4
 
 
 def test_any_raster_gets_the_style_and_its_sun_follows_the_mouse(shading, tmp_path):
@@ -188,3 +189,17 @@ def test_a_blank_or_flat_grid_takes_the_style(project, tmp_path, value, centred)
 def test_levels_always_rise(values, base):
     for scale in (scales.field_levels, scales.signed_levels):
         assert (np.diff(scale(values + np.float32(base), 11)) > 0).all()
+
+
+@pytest.mark.parametrize("name", ["A", "z"])
+def test_a_path_that_a_shading_shares_means_its_grid(shading, project, tmp_path, name):
+    grid = added(tmp_path / f"{name}.tif", units="")
+    state_units(grid, "mGal")
+    styles.shaded_map(grid)
+    for distance in (100, 200):
+        run("upwardcontinue", load=True, INPUT=grid.source(), DISTANCE=distance, OUTPUT=tmp_path / "up.tif")
+        title = f"{name}: {distance} m up"
+        assert title in names() and f"Shading of {title}" in names()
+        assert legend(project.mapLayersByName(title)[0])[0] == f"mGal, {distance} m above the survey's level"
+    assert {layer.renderer().type() for layer in sun.shadings().values()} == {"hillshade"}
+    assert len(names()) == 2 * len(sun.shadings())
