@@ -43,9 +43,11 @@ def load(name: str, **parameters: Any) -> Any:
     import processing
     from qgis.core import QgsProject
 
+    from ..processing_provider.sun import grid_of
+
     project = QgsProject.instance()
     path = processing.runAndLoadResults(f"potfield:{name}", {"OUTPUT": "TEMPORARY_OUTPUT", **parameters})["OUTPUT"]
-    return project.mapLayer(path) or next(n for n in project.mapLayers().values() if n.source() == path)
+    return project.mapLayer(path) or grid_of(next(n for n in project.mapLayers().values() if n.source() == path))
 
 
 def save(name: str, widget: Any) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from qgis.core import QgsProject, QgsRasterLayer
+from qgis.core import QgsProject
 from qgis.gui import QgsDockWidget, QgsMapCanvas
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
@@ -15,6 +15,7 @@ from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QStackedWidget
 from .controller import Controller
 from .controls import Controls
 from .gestures import Gestures
+from .grid_layers import project_grids
 from .level_bar import LevelBar
 from .map_tools import DrawTool, EditTool, LineTool, PickTool
 from .outputs import Outputs
@@ -91,7 +92,7 @@ class ProfileDock(QgsDockWidget):
         if tool is not self.edit_tool and not QgsProject.instance().mapLayer(origin.grid):
             shown = sorted(self.canvas.layers(), key=lambda layer: layer is not self.canvas.currentLayer())
             shown.append(self.canvas.currentLayer())  # a hidden grid only if none shows
-            grids = [n for n in shown if isinstance(n, QgsRasterLayer) and n.providerType() != "wms"]
+            grids = [n for n in shown if n in project_grids()]
             if grids and not origin.layer:
                 self.controller.change(origin=replace(origin, grid=grids[0].id()))
         self.canvas.setMapTool(tool)

@@ -95,7 +95,9 @@ def _adapt(transform: Transform[Grid], ladder: Ladder, excess: Array | None, smo
         noisier = None if excess is None else _spread(excess, widths * coarseness / BLOCK)
         with progress.stage(0, 0):
             weighing = _Weighing(_band_values(transform, ladder, band, shape), coarseness.prod(), ladder, band, widths)
-            threads.each(partial(weighing.weigh, known, noisier, inland), threads.blocks(*shape, BLOCK_CELLS))
+            threads.each(
+                partial(weighing.weigh, known, noisier, inland), threads.blocks(shape[0], shape[1], BLOCK_CELLS)
+            )
         known = weighing.found
         if smooth:
             gaussian_filter(known.variance, widths, output=known.variance, mode="wrap")
@@ -141,7 +143,7 @@ class _Weighing:
         noisier = np.float32(1) if excess is None else here(excess)
         power = self._power(rows) / noisier
         if before is None:
-            ratio, lag, variance = np.maximum(power - 1, 0.1), 1.0, self._ladder.sure_noise * noisier
+            ratio, lag, variance = np.maximum(power - 1, 0.1), np.ones(1, np.float32), self._ladder.sure_noise * noisier
             variance += self._ladder.even_variance
         else:
             ratio, lag, noise = _pooled(power, here(before.ratio), here(before.lag), band)

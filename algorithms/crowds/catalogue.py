@@ -54,7 +54,8 @@ class Catalogue:
             self.unexplained = mosaic.unexplained()
             self.views.renew(self.unexplained)
         self.families = families(mosaic)
-        sizes = [self.views.envelopes(sum(mosaic.slopes[body] for body in each.bodies)) for each in self.families]
+        slopes = (np.sum([mosaic.slopes[body] for body in each.bodies], 0) for each in self.families)
+        sizes = [self.views.envelopes(slope) for slope in slopes]
         self.energy = sum((size**2 for size in sizes), np.zeros_like(self.views.left))
         """The sum of the families' squared gradients."""
         self._claim(sizes)

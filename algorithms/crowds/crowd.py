@@ -17,7 +17,7 @@ from ..formats.grid_file import GridFile
 from ..grid import Grid
 from ..large.budget import Budget
 from ..large.job import Source
-from .anomaly import Anomaly
+from .anomaly import Anomaly, Cut
 from .catalogue import Catalogue
 from .families import Family
 from .linking import Linker
@@ -54,7 +54,7 @@ class Crowd:
         self._read, self.shape, self._spacings, self._tiling = read, shape, spacings, Tiling(shape)
         self._room = int(np.clip((budget.bytes - WORKING_BYTES) / 2 / TILE_BYTES, 2, MOST_TILES))
         self._catalogues, self._lock = OrderedDict[Tile, Catalogue](), threading.Lock()
-        self._sheets: dict[tuple[object, ...], list[Sheet]] = {}
+        self._sheets: dict[tuple[Family, tuple[Cut, ...]], list[Sheet]] = {}
 
     @classmethod
     def of(cls, grid: Grid) -> Crowd:

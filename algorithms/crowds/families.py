@@ -16,6 +16,8 @@ SAME, ALIKE, CANCELLING, ENTANGLED = 0.8, 0.6, -0.45, 0.35
 and beyond the last, only roughly."""
 EXACT, CLEAN, ROUGH = 0.18, 0.2, 0.35
 """Misfits: below the second a body is believed for itself, and above the third it is hardly more than a patch."""
+DOUBTFUL = 0.5
+"""A family whose slope correlates so well with another's is in doubt."""
 WEAKER = 1 / 3
 UNEVEN = 0.17, 0.5
 """Bodies that touch, and whose misfits both lie between these, may be the parts of one whose rock is uneven."""
@@ -86,6 +88,6 @@ def _mends(mosaic: Mosaic, body: Body, host: Body, shared: float) -> bool:
 
 
 def _doubt(misfit: float, entanglement: float) -> str:
-    if entanglement > ENTANGLED:
+    if entanglement > DOUBTFUL:
         return "It overlaps a neighbour so closely that the two could be divided otherwise, or be one body."
     return "A simple body fits it only roughly, so its outline and depth are rough too." * (misfit > ROUGH)

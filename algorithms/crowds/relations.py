@@ -32,7 +32,9 @@ def continues(first: Body, second: Body) -> bool:
         return False
     apart, straightness = meeting(first, second)
     return (
-        apart < 1.5 * (first.depth + second.depth) and straightness > STRAIGHT and first.strength @ second.strength > 0
+        apart < 1.5 * (first.depth + second.depth)
+        and straightness > STRAIGHT
+        and bool(first.strength @ second.strength > 0)
     )
 
 

@@ -72,7 +72,7 @@ class Views:
         self.left = self._slopes(grid.values)
         """What the bodies do not explain."""
         self._size = self.envelopes(self.left)
-        self._floors = [FLOOR * np.quantile(view.of(self._size), 0.99) + 1e-15 for view in self.views]
+        self._floors = [FLOOR * float(np.quantile(view.of(self._size), 0.99)) + 1e-15 for view in self.views]
         self._rim = self._sampled(ndimage.distance_transform_edt(np.pad(np.isfinite(grid.values), 1))[1:-1, 1:-1])
         self.direction, self.weights = DOWN if gravity else Direction(), np.zeros(start, np.float32)
         self.reweigh()

@@ -83,8 +83,8 @@ def strip_writer(
             yield write
         if not direct:
             _convert(library, geotiff, path, driver, names)
-            if os.path.exists(geotiff):
-                os.remove(geotiff)
+            for left in filter(os.path.exists, (geotiff, f"{geotiff}.aux.xml")):
+                os.remove(left)
         _verify(path, place, len(names))
     except OSError as error:
         full = direct or _is_disk_full(path, error, place.shape[0] * place.shape[1] * len(names) * 8)

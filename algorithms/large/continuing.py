@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
@@ -132,7 +132,7 @@ class _OnDisk:
         previews = []
 
         def watched() -> Iterator[tuple[slice, Array]]:
-            parts = [filtered, change.rows] if change else [filtered]
+            parts: list[Callable[[slice], Array]] = [filtered, change.rows] if change else [filtered]
             for rows, values in combined(transform, parts, np.add if change else np.asarray):
                 previews.append(every(values, rows.start, (self._step,) * 2))
                 yield rows, values

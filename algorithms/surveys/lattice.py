@@ -97,7 +97,7 @@ class Map:
         )
         nodes = self.nodes.reshape(*lattice.shape, *self.nodes.shape[1:])[columns, rows]
         corner = lattice.west + columns.start * lattice.step, lattice.south + rows.start * lattice.step
-        part = replace(lattice, west=corner[0], south=corner[1], shape=nodes.shape[:2])
+        part = replace(lattice, west=corner[0], south=corner[1], shape=(nodes.shape[0], nodes.shape[1]))
         return Map(part, nodes.reshape(-1, *self.nodes.shape[1:]))
 
     def _span(self, low: float, high: float, axis: int) -> slice:

@@ -22,6 +22,8 @@ from .units import is_unit
 SAMPLE = 500
 SAMPLE_CHARACTERS = 300_000
 """Enough to find the delimiter, however wide the rows."""
+HEADED = 2.5
+"""The merit of a delimiter that also splits a header into as many names."""
 NAME_AND_UNIT = re.compile(r"\S+(?:\s+[(\[][^()\[\]]{0,40}[)\]])?")
 
 Numbered = list[tuple[int, str]]
@@ -36,7 +38,9 @@ def _delimiter(lines: list[str]) -> tuple[str, int]:
             return 0.0, 0
         width, alike = max(Counter(map(len, rows)).items(), key=lambda pair: pair[::-1])
         share = sum(map(numeric, rows)) / sum(not is_null(cell) for cells in rows for cell in cells)
-        return alike * share, width
+        top = (split(line, delimiter) for line in lines[:5])
+        headed = any(len(cells) == width and has_coordinates(cells) for cells in top)
+        return alike * share * (HEADED if headed else 1), width
 
     lines = lines[-max(SAMPLE_CHARACTERS // max(map(len, lines), default=1), 3) :]
     merits = {delimiter: merit(delimiter) for delimiter in DELIMITERS}

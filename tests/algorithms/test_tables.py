@@ -48,6 +48,12 @@ def test_every_spelling_gives_the_same_table(rows, marks, encoding, newline, tit
     assert read(text.encode(encoding))[0] == by_name(rows)
 
 
+@pytest.mark.parametrize("row", ["1 0,00 0,10 100,00", "1 100,00 200,10 300,00"])
+def test_the_header_tells_decimal_commas_from_thousands_between_spaces(row):
+    columns = read(f"LINE X Y Mag\n{row}".encode())[0]
+    assert [columns[name][0] for name in ("X", "Y", "Mag")] == [float(n.replace(",", ".")) for n in row.split()[1:]]
+
+
 @settings(max_examples=200)
 @given(
     st.binary(max_size=60) | st.text('xy ,;"\t\n.-e/*0123Line', max_size=80).map(lambda t: ("x,y\n1,2\n" + t).encode())
