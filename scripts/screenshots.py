@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import time
 import traceback
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -57,6 +58,15 @@ def save(name: str, widget: Any) -> None:
     widget.grab().save(str(ROOT / "docs" / "images" / f"{name}.png"))
 
 
+def wait_while(busy: Callable[[], bool]) -> None:
+    """Qt's own wait would keep Python's other threads from running."""
+    from qgis.PyQt.QtWidgets import QApplication
+
+    while busy():
+        time.sleep(0.01)
+        QApplication.processEvents()
+
+
 def _demo_grid() -> Any:
     """A new project that shows the demo survey."""
     from qgis.core import QgsProject
@@ -90,9 +100,7 @@ def _picking() -> None:
     session, left, none = launcher.panel.session, Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
 
     def wait() -> None:
-        while session.busy or session.analyser.busy:
-            time.sleep(0.01)
-            QApplication.processEvents()
+        wait_while(lambda: session.busy or session.analyser.busy)
 
     def mouse(kind: Any, place: complex, button: Any, held: Any) -> None:
         extent, shift = grid.extent(), Qt.KeyboardModifier.ShiftModifier
@@ -129,6 +137,7 @@ def _preview() -> None:
     iface.mapCanvas().zoomToFullExtent()
     for name, value in (("SHORTEST", 400), ("LONGEST", 2500), ("ORDER", 4)):
         panel.knobs.dials[name].box.setValue(value)
+    wait_while(lambda: panel.session.busy)
     iface.messageBar().clearWidgets()
     save("preview", iface.mainWindow())
     panel.close()
