@@ -12,12 +12,16 @@ from .flaws import StripeDamping, stripe_variance
 from .ladder import ladder_for
 from .operator import Operator, Problem
 from .spikes import usual_roughness
+from .trust import source_depth
+
+FEWEST_DISTANCES, FURTHEST = 4, 1.6
+"""Along a sample's side; and the greatest distance, in depths of the shallowest sources as the spectrum has them."""
 
 
 def automatic(problem: Problem, by_place: bool = True) -> Operator:
     """exp(kh) S / (S + N), the filter of least mean-square error."""
     model = problem.model
-    if not (by_place and problem.samples and model.weights.any()):
+    if not (by_place and model.weights.any() and _has_places(problem)):
         return problem.radial(
             lambda k: model.signal_share(k) * problem.growth(k), "automatic (Wiener filter of the fitted spectrum)"
         )
@@ -33,3 +37,15 @@ def automatic(problem: Problem, by_place: bool = True) -> Operator:
         "automatic (Wiener filter of the fitted spectrum, place by place)",
         adaptation=Adaptation(ladder, usual_roughness(problem.samples)),
     )
+
+
+def _has_places(problem: Problem) -> bool:
+    """Whether it is a grid, wider than the footprints of sources so deep, and not taken far through its sources.
+
+    Sources above the lower level would be sharpened without limit, where one filter for all damps them as noise.
+    """
+    sides = [np.multiply(sample.values.shape, sample.spacings).min() for sample in problem.samples]
+    if not sides or sides[0] <= FEWEST_DISTANCES * problem.distance:
+        return False
+    depths = (source_depth(fit_spectrum(each)) for each in (problem.spectrum, problem.ordinary_spectrum))
+    return any(problem.distance < FURTHEST * depth for depth in depths)

@@ -59,10 +59,19 @@ def assess(problem: Problem, operator: Operator) -> Trust:
     return Trust(
         _noise(survey, problem),
         _resolution(problem, operator),
-        expected_error(model, problem.distance, gain),
+        max(
+            expected_error(model, problem.distance, gain),
+            _least_error(survey, gain / problem.growth(spectrum.wavenumber)),
+        ),
         safe_distance(survey),
         source_depth(survey),
     )
+
+
+def _least_error(survey: SpectrumModel, kept: Array) -> float:
+    """The signal that is lost, as it is in the input. It counts where all sources lie above the lower level."""
+    lost = np.maximum(1 - kept, 0) ** 2 * survey.signal(survey.spectrum.wavenumber)
+    return float(np.sqrt(survey.spectrum.variance(lost)))
 
 
 def _noise(survey: SpectrumModel, problem: Problem) -> float:

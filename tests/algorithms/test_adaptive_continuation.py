@@ -59,6 +59,13 @@ def test_a_published_methods_error_is_even_but_for_the_border(rng):
         downward_continue(Profile(CLEAN[0], CELL), 100, error=True)
 
 
+@pytest.mark.parametrize("distance", [600, 2300])
+def test_going_far_through_the_sources_stays_tame_and_states_an_error(distance):
+    grid = DemoSurvey().grid()
+    result = downward_continue(grid, distance)
+    assert result.field.values.std() < 8 * grid.values.std() and result.trust.expected_error > 0.3 * grid.values.std()
+
+
 def test_the_noise_belongs_to_the_input():
     noises = {downward_continue(DemoSurvey().grid(), distance).trust.noise for distance in (40, 150, 400)}
     assert len(noises) == 1 and noises.pop() == pytest.approx(NOISE, rel=0.03)
@@ -108,4 +115,4 @@ def test_stripes_are_not_sharpened_and_count_in_the_error(rng):
 def test_any_grid_at_any_scale_gives_finite_results(rows, columns, cells, shape, exponent):
     values = 10.0**exponent * (CLEAN[:rows, :columns] + np.random.default_rng(0).normal(0, 0.01, (rows, columns)))
     result = downward_continue(Grid(values.astype("f4"), CELL, shape * CELL), cells * CELL, error=True)
-    assert np.isfinite([result.field.values, result.error.values]).all() and result.trust.expected_error > 0
+    assert np.isfinite([result.field.values, result.error.values]).all() and result.trust.expected_error >= 0

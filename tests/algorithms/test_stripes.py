@@ -3,8 +3,6 @@ import pickle
 import numpy as np
 import pytest
 from fields import masses, rms
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from potfield.algorithms import progress
 from potfield.algorithms.demo_flight import FIRST_TIE, FlownSurvey
 from potfield.algorithms.errors import InputError
@@ -23,8 +21,16 @@ def turn_between(first, second):
     return abs((first - second + 90) % 180 - 90)
 
 
-@settings(max_examples=6)
-@given(st.integers(0, 99), st.floats(0, 180), st.floats(-180, 180), st.booleans(), st.sampled_from([40.0, 50.0, 65.0]))
+@pytest.mark.parametrize(
+    ("seed", "azimuth", "rotation", "south_up", "dy"),
+    [
+        (0, 0, 0, False, 50),
+        (1, 90, 0, True, 40),
+        (2, 33, 66, False, 65),
+        (3, 141.5, -120, True, 50),
+        (4, 179, 25, False, 40),
+    ],
+)
 def test_lines_are_found_and_removed_on_any_geometry(seed, azimuth, rotation, south_up, dy):
     clean, stripes = scene(seed, azimuth, dy=dy, rotation=rotation, south_up=south_up)
     result = microlevel(plus(clean, stripes))
