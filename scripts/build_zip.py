@@ -16,6 +16,7 @@ SHIPPED = (
     "README.md",
     "algorithms/**/*.py",
     "algorithms/mainfield/ppigrf/*",
+    "front/*.py",
     "processing_provider/**/*.py",
     "reports/*.py",
     "ui/**/*.py",

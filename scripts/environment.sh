@@ -1,7 +1,7 @@
 # Shared by the scripts: installs what a Debian or Ubuntu machine lacks. Source it.
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 RUNTIME=(qgis python3-qgis qgis-providers python3-scipy python3-pywt python3-rasterio python3-matplotlib)
-TESTING=(git xvfb xauth fonts-dejavu-core gmt python3-distributed python3-statsmodels)
+TESTING=(git xvfb xauth fonts-dejavu-core gmt python3-distributed python3-statsmodels python3-xarray)
 export QT_QPA_PLATFORM=${QT_QPA_PLATFORM:-offscreen} PYTHONDONTWRITEBYTECODE=1
 
 install_packages() {

@@ -22,6 +22,7 @@ def imported(file):
     ("room", "forbidden"),
     [
         ("algorithms", "qgis|PyQt.*|processing|processing_provider|ui|reports|matplotlib"),
+        ("front", "qgis|PyQt.*|processing_provider|ui|reports"),
         ("reports", "qgis|PyQt.*|processing_provider|ui"),
         ("processing_provider", "PyQt.*|ui"),
         ("ui", "PyQt.*|scipy|pywt|rasterio"),

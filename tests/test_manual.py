@@ -2,14 +2,17 @@ import importlib
 import re
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).resolve().parents[1]
 PYTHON = (ROOT / "docs/python.md").read_text(encoding="utf-8")
 
 
 def test_the_python_examples_run(tmp_path, monkeypatch):
+    pytest.importorskip("xarray")
     monkeypatch.chdir(tmp_path)
     exec("\n".join(re.findall(r"```python\n(.*?)```", PYTHON, re.DOTALL)), {})
-    assert {file.name for file in tmp_path.iterdir()} == {"survey.tif", "down.tif", "up.tif"}
+    assert {file.name for file in tmp_path.iterdir()} == {"tilt.tif", "survey.tif", "down.tif", "up.tif"}
 
 
 def test_the_public_names_exist():
