@@ -22,7 +22,7 @@ LEAST_DEVIATIONS = 6.0
 MISFIT = 0.08
 """Of a spike's height: how far its surroundings may differ from those of a lone wrong cell."""
 BLOCK, BLOCKS_POOLED = 8, 7
-TOLERANCE, OUTBREAK = 1.4, 5.0
+TOLERANCE, OUTBREAK = 2.5, 12.0
 """Noise counts as uneven where its power is above these multiples of the usual: over a broad area, or in one block."""
 NORMAL_BLOCK = 0.457
 """A block's power where the roughness is normal, with a deviation of one."""
