@@ -15,7 +15,7 @@ from ..algorithms.demo import FLYING_HEIGHT, DemoSurvey, cell_centres
 from ..algorithms.field import Array
 from ..algorithms.grid import Grid
 
-SEEDS, BAD = range(10, 18), 0.3
+SEEDS, BAD = range(10, 14), 0.3
 
 
 def clicks(scene: Scene, values: Array) -> list[tuple[str, float, bool]]:

@@ -20,7 +20,7 @@ DOUBTFUL = 0.5
 """A family whose slope correlates so well with another's is in doubt."""
 WEAKER = 1 / 3
 UNEVEN = 0.17, 0.5
-"""Bodies that touch, and of which the worse fits with a misfit between these, may be the parts of one whose rock is uneven."""
+"""Bodies that touch, and whose misfits both lie between these, may be the parts of one whose rock is uneven."""
 ROUGH_GROUND = 0.25
 """That holds where the tile's usual misfit is above this. Elsewhere a poor fit comes rather from neighbours."""
 
@@ -48,7 +48,7 @@ def families(mosaic: Mosaic) -> list[Family]:
             blurred = not CANCELLING < shared < ALIKE and (
                 max(misfits[own], misfits[other]) > EXACT or abs(shared) > SAME
             )
-            rough = rough_ground and UNEVEN[0] < max(misfits[own], misfits[other]) < UNEVEN[1]
+            rough = rough_ground and all(UNEVEN[0] < misfits[each] < UNEVEN[1] for each in (own, other))
             parts = rough and _may_be_parts(mosaic, body, bodies[other])
             linked[own, other] = blurred or parts or continues(body, bodies[other])
         hosts = [other for other in range(own) if _mends(mosaic, body, bodies[other], likenesses[own, other])]
@@ -67,14 +67,11 @@ def families(mosaic: Mosaic) -> list[Family]:
 
 
 def _may_be_parts(mosaic: Mosaic, weaker: Body, stronger: Body) -> bool:
-    """Whether neither is a dyke, and they touch and are alike in strength, or a small one overlaps a larger."""
+    """Whether they touch, are alike in strength, and neither is a dyke."""
     pair = weaker, stronger
     dyke = any(body.extent[1] > 4 * body.depth and body.extent[2] < 0.8 * body.depth for body in pair)
     low, high = (np.linalg.norm(mosaic.slopes[body]) for body in pair)
-    small, large = (body.extent[1] * body.extent[2] for body in pair)
-    apart = gap(*pair)
-    alike = low > WEAKER * high and apart < (weaker.depth + stronger.depth) / 2
-    return not dyke and bool(alike or (apart == 0 and small < 2 * large))
+    return not dyke and low > WEAKER * high and gap(*pair) < (weaker.depth + stronger.depth) / 2
 
 
 def _mends(mosaic: Mosaic, body: Body, host: Body, shared: float) -> bool:
