@@ -18,7 +18,7 @@ EXACT, CLEAN, ROUGH = 0.18, 0.2, 0.35
 """Misfits: below the second a body is believed for itself, and above the third it is hardly more than a patch."""
 DOUBTFUL = 0.5
 """A family whose slope correlates so well with another's is in doubt."""
-WEAKER = 1 / 3
+WEAKER, WEAKEST_PART = 1 / 3, 0.15
 UNEVEN = 0.17, 0.5
 """Bodies that touch, and whose misfits both lie between these, may be the parts of one whose rock is uneven."""
 ROUGH_GROUND = 0.25
@@ -41,6 +41,8 @@ def families(mosaic: Mosaic) -> list[Family]:
     slopes = [mosaic.slopes[body] * mosaic.views.weights for body in bodies]
     misfits, patches = [mosaic.misfit(mosaic.slopes[body]) for body in bodies], []
     rough_ground = mosaic.usual_misfit() > ROUGH_GROUND
+    sizes = np.array([np.linalg.norm(mosaic.slopes[body]) for body in bodies])
+    peaks = sizes.copy()  # of the strongest that each is a part with, so that no chain runs on through ever weaker ones
     likenesses, linked = np.zeros((len(bodies),) * 2), np.eye(len(bodies), dtype=bool)
     for own, body in enumerate(bodies):
         for other in range(own):
@@ -49,7 +51,8 @@ def families(mosaic: Mosaic) -> list[Family]:
                 max(misfits[own], misfits[other]) > EXACT or abs(shared) > SAME
             )
             rough = rough_ground and all(UNEVEN[0] < misfits[each] < UNEVEN[1] for each in (own, other))
-            parts = rough and _may_be_parts(mosaic, body, bodies[other])
+            parts = rough and sizes[own] > WEAKEST_PART * peaks[other] and _may_be_parts(body, bodies[other])
+            peaks[own] = max(peaks[own], parts * peaks[other])
             linked[own, other] = blurred or parts or continues(body, bodies[other])
         hosts = [other for other in range(own) if _mends(mosaic, body, bodies[other], likenesses[own, other])]
         linked[own, hosts[:1]] = True
@@ -66,12 +69,10 @@ def families(mosaic: Mosaic) -> list[Family]:
     return found
 
 
-def _may_be_parts(mosaic: Mosaic, weaker: Body, stronger: Body) -> bool:
-    """Whether they touch, are alike in strength, and neither is a dyke."""
-    pair = weaker, stronger
+def _may_be_parts(*pair: Body) -> bool:
+    """Whether they touch, and neither is a dyke."""
     dyke = any(body.extent[1] > 4 * body.depth and body.extent[2] < 0.8 * body.depth for body in pair)
-    low, high = (np.linalg.norm(mosaic.slopes[body]) for body in pair)
-    return not dyke and low > WEAKER * high and gap(*pair) < (weaker.depth + stronger.depth) / 2
+    return not dyke and gap(*pair) < sum(body.depth for body in pair) / 2
 
 
 def _mends(mosaic: Mosaic, body: Body, host: Body, shared: float) -> bool:
