@@ -98,14 +98,13 @@ def _adapt(transform: Transform[Grid], ladder: Ladder, excess: Array | None, smo
             threads.each(
                 partial(weighing.weigh, known, noisier, inland), threads.blocks(shape[0], shape[1], BLOCK_CELLS)
             )
-        known = weighing.found
+        known, variance = weighing.found, weighing.found.variance
         if smooth:
-            gaussian_filter(known.variance, widths, output=known.variance, mode="wrap")
+            gaussian_filter(variance, widths, output=variance, mode="wrap")
         change = weighing.change
         del weighing
         add_waves(total, fft.rfft2(change, overwrite_x=True, workers=threads.count()))
-    assert known is not None
-    return Adapted(total, known.variance, transform.shape)
+    return Adapted(total, variance, transform.shape)
 
 
 def _inland(transform: Transform[Grid]) -> Array:

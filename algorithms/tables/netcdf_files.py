@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import shutil
-import subprocess
+import subprocess  # nosec B404
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
@@ -70,7 +70,10 @@ def require_safe_to_open(path: Path) -> None:
 def _survives(*command: str) -> bool:
     hidden = getattr(subprocess, "CREATE_NO_WINDOW", 0)
     try:
-        done = subprocess.run(command, input=b"", capture_output=True, timeout=TRIAL_SECONDS, creationflags=hidden)
+        # GDAL's own program, without a shell.
+        done = subprocess.run(  # nosec B603
+            command, input=b"", capture_output=True, timeout=TRIAL_SECONDS, creationflags=hidden
+        )
     except (OSError, subprocess.TimeoutExpired):
         return False
     return done.returncode in (0, 1)
