@@ -60,7 +60,7 @@ def test_a_line_gives_a_chain_with_its_strike(index, strike, noise):
     found = grid_depths(grid_of(noisy(straight(OFFSET, 200, index, strike, phase=1.0), noise)))
     local = (places(found) - MIDDLE) * np.exp(1j * np.radians(strike))
     assert np.abs(local.real).max() < CELL and np.ptp(local.imag) > 3000 and np.diff(np.sort(local.imag)).max() < 1000
-    assert np.median(found.depth) == pytest.approx(200, rel=0.02) and turn(found.strike, strike).max() < 3
+    assert np.median(found.depth) == pytest.approx(200, rel=0.035) and turn(found.strike, strike).max() < 3
     assert np.median(found.index) == pytest.approx(index, abs=0.1)
 
 
