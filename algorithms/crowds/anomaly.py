@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit
 
+from ..fades import fade_in
 from ..field import Array
 from .body import Solid, as_places, distance_to, following, inside
 from .catalogue import Catalogue
@@ -62,7 +63,7 @@ class Piece:
             inward = np.minimum(
                 np.arange(count) + FADE * (first == 0), np.arange(count)[::-1] + FADE * (stop == length)
             )
-            fades.append(np.sin(np.pi / 2 * np.minimum(inward / FADE, 1)) ** 2)
+            fades.append(fade_in(inward / FADE))
         weight = np.outer(*fades)
         for place, way in self.cuts:
             weight *= expit(((place - cells) * way.conjugate()).real / 3)

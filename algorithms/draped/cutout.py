@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft, ndimage
 
+from ..fades import fade_in, fade_out
 from ..field import Array
 from ..grid import Grid
 from ..spectral.fill import fill_gaps
@@ -30,7 +31,7 @@ def cutout_length(length: int, has_border: bool) -> int:
 def _nearness(known: Array, reach: int) -> Array:
     """1 on the data and beside them, and 0 from `reach` cells further."""
     distance = BLOCK * ndimage.distance_transform_edt(block_sums(known, BLOCK) == 0)
-    weights = np.cos(np.pi / 2 * np.clip((distance - 2 * BLOCK) / reach, 0, 1)) ** 2
+    weights = fade_out((distance - 2 * BLOCK) / reach)
     return enlarged(weights.astype(np.float32), BLOCK, whole(known.shape))
 
 
@@ -53,7 +54,7 @@ class Cutout(Transform[Grid]):
                 values *= _nearness(~gaps, reach)
         for view, ends in zip((values, values.T), fades):
             for inward, length in zip((view, view[::-1]), ends):
-                inward[:length] *= np.sin(np.pi / 2 * (np.arange(length)[:, None] + 0.5) / max(length, 1)) ** 2
+                inward[:length] *= fade_in((np.arange(length)[:, None] + 0.5) / max(length, 1))
         waves = np.zeros((self.shape[0], self.shape[1] // 2 + 1), np.result_type(values.dtype, np.complex64))
         if all(fades[1]):
             waves[:height] = fft.rfft(values, self.shape[1])

@@ -15,6 +15,7 @@ import numpy as np
 from scipy import fft
 
 from .. import progress
+from ..fades import fade_in, fade_out
 from ..field import Array
 from ..grid import Grid
 from ..spectral.fill import fill_gaps
@@ -43,9 +44,9 @@ def filled(values: Array, spacings: tuple[float, ...]) -> Array:
 def _wrapped(surface: Array, length: int) -> Array:
     """With more rows, which lead without a kink from the last round to the first."""
     room, rounded = length - len(surface), min(ROUNDED_CELLS, len(surface) - 1, length - len(surface))
-    share = np.sin(np.pi / 2 * np.arange(1, room + 1) / (room + 1))[:, None].astype(surface.dtype) ** 2
+    share = fade_in(np.arange(1, room + 1) / (room + 1))[:, None].astype(surface.dtype)
     pad = surface[-1] + share * (surface[0] - surface[-1])
-    fade = np.cos(np.pi / 2 * np.arange(1, rounded + 1) / (rounded + 1))[:, None] ** 2
+    fade = fade_out(np.arange(1, rounded + 1) / (rounded + 1))[:, None]
     for outward, inward in ((pad, surface[::-1]), (pad[::-1], surface)):
         outward[:rounded] += fade * (inward[0] - inward[1 : rounded + 1])
     return np.concatenate([surface, pad])
@@ -68,8 +69,8 @@ class DipoleSheet:
     @cached_property
     def _fade(self) -> Array:
         steps = zip(self.transform.wavenumbers.axes, self.transform.field.spacings)
-        past = [np.clip((np.abs(k) * step / np.pi - FADE_FROM) / (1 - FADE_FROM), 0, 1) for k, step in steps]
-        return np.cos(np.pi / 2 * past[0]) ** 2 * np.cos(np.pi / 2 * past[1]) ** 2
+        past = [(np.abs(k) * step / np.pi - FADE_FROM) / (1 - FADE_FROM) for k, step in steps]
+        return fade_out(past[0]) * fade_out(past[1])
 
     @cached_property
     def _index(self) -> Array:

@@ -11,8 +11,8 @@ import numpy as np
 
 from .. import progress
 from ..field import SMALLEST_SIDE, Array
-from ..large.windows import Windows
 from ..large.workers import Workers
+from ..windows import Windows
 from .blocks import enlarged
 from .gains import Sample, Stabiliser
 from .journey import Journey, Outline, Window

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from .. import progress
+from ..fades import fade_in
 from ..field import Array
 from ..figures import figure
 from . import kernels
@@ -114,6 +115,6 @@ def _led_to_level(ground: Array, level: float, apron: Array) -> Array:
     """Ridges run on past the edge and die away, so that it is no cliff."""
     fades = []
     for length, width in zip(ground.shape, apron):
-        fade = np.sin(np.pi / 2 * np.arange(width, dtype=np.float32) / width) ** 2
+        fade = fade_in(np.arange(width, dtype=np.float32) / width)
         fades.append(np.concatenate([fade, np.ones(length, np.float32), fade[::-1]]))
     return level + np.pad(ground - level, np.c_[apron, apron], "edge") * np.outer(*fades)

@@ -20,12 +20,12 @@ from ..formats.alignment import require_aligned
 from ..formats.grid_file import GridFile
 from ..grid import Grid
 from ..spectral.transform import Transform
+from ..windows import Windows, Work, local_windows
 from .budget import Budget
 from .filtering import combined, on_disk, read_if_it_fits, whole_need
 from .job import Job, Source, open_job
 from .output import Output, output_for
 from .overview import Overview
-from .windows import Windows, Work, local_windows
 
 COPIES, TENSOR_COPIES = 11, 45
 SMALLEST_HALO, TENSOR_HALO = 24, 40

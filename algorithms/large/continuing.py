@@ -22,6 +22,7 @@ from ..field import Array, require_size
 from ..formats.grid_file import GridFile
 from ..grid import Grid
 from ..spectral.transform import Transform
+from ..windows import Windows, local_windows
 from .budget import Budget
 from .filtering import combined, read_if_it_fits, whole_need
 from .job import Job, Source, open_job
@@ -30,7 +31,6 @@ from .output import Output, output_for
 from .overview import every, preview_step
 from .scratch import Sheet
 from .transform import DiskTransform, scratch_bytes, smallest_task
-from .windows import Windows, local_windows
 
 EDGE_COPIES, ADAPTIVE_COPIES, LOCAL_COPIES = 20, 7, 9
 """Of the padded grid, or of a padded window."""

@@ -17,9 +17,10 @@ from ..formats.grid_writer import driver_for
 from ..formats.raster import Georeference, backend
 from ..formats.staging import staged
 from ..polynomial import detrended
+from ..windows import ROW_STEP
 from .budget import Budget
 from .filtering import on_disk, read_if_it_fits, whole_need
-from .job import ROW_STEP, Source, require_disk
+from .job import Source, require_disk
 from .output import output_for
 from .overview import every
 

@@ -10,7 +10,8 @@ from .. import progress
 from ..field import Array
 from ..spectral.fill import coarsen, fill_gaps, refine
 from ..spectral.krige import affordable_iterations, krige_gaps
-from .job import ROW_STEP, Job
+from ..windows import ROW_STEP
+from .job import Job
 from .overview import Overview, sides
 from .scratch import Sheet
 

@@ -20,13 +20,12 @@ from ..formats.ground import grid_geometry
 from ..formats.raster import Georeference
 from ..grid import Grid
 from ..scratch_folders import PREFIX, scratch_folder
+from ..windows import ROW_STEP
 from .budget import Budget
 from .cluster import Cluster
 from .scratch import Pieces, Sheet
 from .workers import Workers
 
-ROW_STEP = 64
-"""Strips start on multiples of this, as the tiles of kriging do."""
 LARGEST_PIECE = 24 * 2**20
 """Larger pieces are no faster: they leave the caches, and the allocator stops reusing their memory."""
 PIECES_PER_TASK = 8

@@ -19,12 +19,12 @@ from ..formats.grid_file import GridFile
 from ..grid import Grid
 from ..stripes.plan import Plan, Settings, choose_plan, nothing
 from ..stripes.samples import MASK_STEP, sample_sets
+from ..windows import ROW_STEP, Windows
 from .budget import Budget
 from .filtering import read_if_it_fits
-from .job import ROW_STEP, Job, Source, open_job
+from .job import Job, Source, open_job
 from .output import Output, output_for
 from .overview import every
-from .windows import Windows
 
 STEP, FADE = 512, 24
 SMALLEST_STEP, SMALLEST_HALO = 2 * ROW_STEP, 32

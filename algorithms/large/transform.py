@@ -20,8 +20,9 @@ from ..spectral.radial import RadialSpectrum, Rings
 from ..spectral.transform import require_finite, restore_trend
 from ..spectral.trend import Trend
 from ..spectral.wavenumbers import Wavenumbers
+from ..windows import ROW_STEP
 from .filling import filled
-from .job import PIECES_PER_TASK, ROW_STEP, Job, Source, require_disk
+from .job import PIECES_PER_TASK, Job, Source, require_disk
 from .overview import Gaps, Overview
 from .scratch import Pieces, Sheet
 
@@ -167,9 +168,8 @@ class DiskTransform:
             waves = fft.fft(waves, axis=0, overwrite_x=True)
             for kernel, pieces in zip(kernels, outputs):
                 product = waves if pieces is outputs[-1] else np.empty_like(waves)
-                with np.errstate(over="ignore", invalid="ignore"):
-                    for run in threads.blocks(len(waves), waves.shape[1], threads.BLOCK_CELLS // 4):
-                        np.multiply(waves[run], kernel.gain(k.rows(run)), out=product[run])
+                for run in threads.blocks(len(waves), waves.shape[1], threads.BLOCK_CELLS // 4):
+                    kernel.multiply(waves[run], k.rows(run), product[run])
                 pieces.write(block.start, [fft.ifft(product, axis=0, overwrite_x=True)[:height]])
 
         self.job.workers.run(convolve, layout.blocks)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import fft
 
 from ..errors import InputError
+from ..fades import fade_out
 from ..field import Array
 from ..prediction import burg, burg_orders, predict
 
@@ -40,7 +41,7 @@ def cross_spectrum(first: Array, second: Array, order: int, length: int) -> Arra
 def extended(series: Array, order: int, length: int) -> Array:
     """The series, then its predictions forward and backward, which fade out to meet."""
     error_filter, room = burg(series, order, DAMPING)[0], length - series.size
-    fade = np.cos(np.linspace(0, np.pi / 2, room)) ** 2
+    fade = fade_out(np.linspace(0, 1, room))
     return np.r_[
         series, predict(series, error_filter, room) * fade + (predict(series[::-1], error_filter, room) * fade)[::-1]
     ]

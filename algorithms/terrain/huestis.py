@@ -7,7 +7,7 @@ from scipy import fft
 
 from .. import progress
 from ..bodies import NANOTESLA_PER_AMPERE
-from ..field import Array
+from ..field import Array, bridged
 from .flight import Flight
 from .surface import surface_signal
 
@@ -30,13 +30,12 @@ def layer_magnetisation(values: Array, flight: Flight, thickness: float, uniform
     flat = 2 * np.pi * NANOTESLA_PER_AMPERE * np.exp(-np.minimum(k * nearest, 100)) * -np.expm1(-k * thickness)
     inverse = np.r_[0, flat / (flat**2 + (0.05 * flat.max()) ** 2) / phase]
     kept = np.r_[1, 1 / (1 + (k * flight.clearance / CUTOFF) ** 12)]
-    known, magnetisation = np.isfinite(values), np.full(length, abs(uniform))
+    magnetisation = np.full(length, abs(uniform))
     fade = np.exp(-np.arange(length - size) * flight.spacing / (5 * flight.clearance))
     for _ in progress.steps(range(ITERATIONS)):
-        misfit = values - (phase * (flight.rock(magnetisation) - bottom(magnetisation))).real[:size]
-        misfit = np.interp(index, index[known], misfit[known])
+        misfit = bridged(values - (phase * (flight.rock(magnetisation) - bottom(magnetisation))).real[:size])
         misfit -= np.polynomial.Polynomial.fit(index, misfit, 1)(index)
-        bridged = np.r_[misfit, misfit[-1] * fade + misfit[0] * fade[::-1]]
-        magnetisation = fft.irfft(kept * (fft.rfft(magnetisation) + inverse * fft.rfft(bridged)), length)
+        wrapped = np.r_[misfit, misfit[-1] * fade + misfit[0] * fade[::-1]]
+        magnetisation = fft.irfft(kept * (fft.rfft(magnetisation) + inverse * fft.rfft(wrapped)), length)
         magnetisation += abs(uniform) - magnetisation[:size].mean()
     return magnetisation[:size]

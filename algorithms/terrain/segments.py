@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .. import progress
+from ..fades import cross_fade
 from ..field import Array
 
 
@@ -31,9 +32,7 @@ def blended(size: int, joints: Sequence[int], overlap: int, work: Callable[[slic
         part = slice(max(first - overlap, 0), min(last + overlap, size))
         with progress.part(index, len(bounds) - 1):
             result = work(part)
-        position = np.arange(part.start, part.stop) + 0.5
-        inward = np.minimum(position - first if first else np.inf, last - position if last < size else np.inf)
-        weight = np.sin(np.pi / 4 * np.clip(1 + 1.5 * inward / overlap, 0, 2)) ** 2
+        weight = cross_fade(slice(first, last), part, size, overlap / 1.5)
         total = np.zeros((*result.shape[:-1], size)) if total is None else total
         total[..., part] += weight * result
         weights[part] += weight

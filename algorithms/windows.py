@@ -7,14 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import progress
-from ..errors import InputError
-from ..field import SMALLEST_SIDE, Array
-from ..grid import Grid
-from .job import ROW_STEP
+from . import progress
+from .errors import InputError
+from .fades import cross_fade
+from .field import SMALLEST_SIDE, Array
+from .grid import Grid
 
 Work = Callable[[list[Grid]], Array]
 """From windows of some grids to bands of the windows' size."""
+ROW_STEP = 64
+"""Strips and windows start on multiples of this, as the tiles of kriging do."""
 LARGEST_STEP, SMALLEST_LOCAL = 1024, 32
 
 
@@ -49,11 +51,7 @@ class Windows:
         """What a window sees; what it writes, counted from there; and with what weight."""
         first, stop = max(core.start - self.fade, 0), min(core.stop + self.fade, length)
         seen = slice(max(first - self.halo, 0), min(stop + self.halo, length))
-        position = np.arange(first, stop) + 0.5
-        inward = np.minimum(
-            position - core.start if core.start else np.inf, core.stop - position if core.stop < length else np.inf
-        )
-        weight = np.sin(np.pi / 4 * np.clip(1 + inward / self.fade, 0, 2)) ** 2 * np.ones(position.size)
+        weight = cross_fade(core, slice(first, stop), length, self.fade)
         return seen, slice(first - seen.start, stop - seen.start), weight.astype(np.float32)
 
     def row(
