@@ -12,21 +12,13 @@ from ..algorithms.field import Array
 from ..algorithms.grid import Grid
 from .palette import FIELD_COLOURS, equalised_levels
 
-PIXELS_A_SIDE = 800
-
-
-def thinned(grid: Grid) -> Grid:
-    step = -(-max(grid.values.shape) // PIXELS_A_SIDE)
-    return Grid(grid.values[::step, ::step], grid.dx * step, grid.dy * step, grid.rotation, grid.south_up)
-
 
 def draw_maps(figure: Any, grids: dict[str, Grid]) -> None:
-    """Side by side, north up, on the colour scale of the last."""
-    small = {title: thinned(grid) for title, grid in grids.items()}
-    levels = equalised_levels(list(small.values())[-1].values)
+    """Side by side, north up, on the colour scale of the last. Every cell is drawn, so give thinned previews."""
+    levels = equalised_levels(list(grids.values())[-1].values)
     bounds = np.interp(np.linspace(0, 1, 201), np.linspace(0, 1, levels.size), levels)
-    panels = figure.subplots(1, len(small), sharey=True, squeeze=False)[0]
-    images = [_draw_map(axes, title, grid, bounds) for axes, (title, grid) in zip(panels, small.items())]
+    panels = figure.subplots(1, len(grids), sharey=True, squeeze=False)[0]
+    images = [_draw_map(axes, title, grid, bounds) for axes, (title, grid) in zip(panels, grids.items())]
     panels[0].set_ylabel("km north")
     figure.colorbar(images[-1], ax=list(panels), ticks=bounds[::20], format="%.5g", shrink=0.8).minorticks_off()
 

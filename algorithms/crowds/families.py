@@ -37,12 +37,13 @@ class Family:
 
 
 def families(mosaic: Mosaic) -> list[Family]:
-    bodies = sorted(mosaic.slopes, key=lambda body: -float(np.linalg.norm(mosaic.slopes[body])))
+    sizes = {body: np.linalg.norm(slope) for body, slope in mosaic.slopes.items()}
+    bodies = sorted(sizes, key=lambda body: -float(sizes[body]))
     slopes = [mosaic.slopes[body] * mosaic.views.weights for body in bodies]
     misfits, patches = [mosaic.misfit(mosaic.slopes[body]) for body in bodies], []
-    rough_ground = mosaic.usual_misfit() > ROUGH_GROUND
-    sizes = np.array([np.linalg.norm(mosaic.slopes[body]) for body in bodies])
-    peaks = sizes.copy()  # of the strongest that each is a part with, so that no chain runs on through ever weaker ones
+    rough_ground = bool(misfits) and float(np.median(misfits)) > ROUGH_GROUND
+    # Of the strongest that each is a part with, so that no chain runs on through ever weaker ones.
+    peaks = np.array([sizes[body] for body in bodies])
     likenesses, linked = np.zeros((len(bodies),) * 2), np.eye(len(bodies), dtype=bool)
     for own, body in enumerate(bodies):
         for other in range(own):
@@ -51,10 +52,10 @@ def families(mosaic: Mosaic) -> list[Family]:
                 max(misfits[own], misfits[other]) > EXACT or abs(shared) > SAME
             )
             rough = rough_ground and all(UNEVEN[0] < misfits[each] < UNEVEN[1] for each in (own, other))
-            parts = rough and sizes[own] > WEAKEST_PART * peaks[other] and _may_be_parts(body, bodies[other])
+            parts = rough and sizes[body] > WEAKEST_PART * peaks[other] and _may_be_parts(body, bodies[other])
             peaks[own] = max(peaks[own], parts * peaks[other])
             linked[own, other] = blurred or parts or continues(body, bodies[other])
-        hosts = [other for other in range(own) if _mends(mosaic, body, bodies[other], likenesses[own, other])]
+        hosts = [host for host in range(own) if _mends(mosaic, body, misfits[own], bodies[host], likenesses[own, host])]
         linked[own, hosts[:1]] = True
         patches += [body] * bool(hosts)
     count, labels = connected_components(linked, directed=False) if bodies else (0, np.zeros(0))
@@ -62,9 +63,7 @@ def families(mosaic: Mosaic) -> list[Family]:
     for chosen in (labels == label for label in range(count)):
         members = tuple(body for body, member in zip(bodies, chosen) if member)
         misfit = mosaic.misfit(np.sum([mosaic.slopes[body] for body in members], 0))
-        doubt = _doubt(misfit, np.abs(likenesses[chosen][:, ~chosen]).max(initial=0))
-        if len(members) > 1:
-            doubt = "It was fitted in parts, which may be bodies of their own."
+        doubt = _doubt(len(members), misfit, np.abs(likenesses[chosen][:, ~chosen]).max(initial=0))
         found.append(Family(members, tuple(body for body in members if body in patches), misfit, doubt))
     return found
 
@@ -75,12 +74,12 @@ def _may_be_parts(*pair: Body) -> bool:
     return not dyke and gap(*pair) < sum(body.depth for body in pair) / 2
 
 
-def _mends(mosaic: Mosaic, body: Body, host: Body, shared: float) -> bool:
+def _mends(mosaic: Mosaic, body: Body, misfit: float, host: Body, shared: float) -> bool:
     """Whether a body only makes up for a stronger one's being uneven. A pipe or a dyke in an intrusion does not."""
     over = float(np.mean(inside(host.ring, body.ring) | (distance_to(host.ring, body.ring) < host.depth)))
     if not over:
         return False
-    misfit, (_, length, width, _) = mosaic.misfit(mosaic.slopes[body]), body.extent
+    _, length, width, _ = body.extent
     if misfit > ROUGH and np.abs(mosaic.slopes[body]).max() < WEAKER * np.abs(mosaic.slopes[host]).max():
         return True
     slender = width < 1.3 * body.depth and (length < 1.6 * body.depth or body.is_long)
@@ -88,7 +87,9 @@ def _mends(mosaic: Mosaic, body: Body, host: Body, shared: float) -> bool:
     return host.extent[2] > host.depth and over >= 0.5 and not believed
 
 
-def _doubt(misfit: float, entanglement: float) -> str:
+def _doubt(parts: int, misfit: float, entanglement: float) -> str:
+    if parts > 1:
+        return "It was fitted in parts, which may be bodies of their own."
     if entanglement > DOUBTFUL:
         return "It overlaps a neighbour so closely that the two could be divided otherwise, or be one body."
     return "A simple body fits it only roughly, so its outline and depth are rough too." * (misfit > ROUGH)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import combinations
 
@@ -32,6 +32,8 @@ LOOSER, LOOSENESSES = 1.3, (0.05, 0.15)
 """The misfit that is expected, as a multiple of the bodies' usual one, and its bounds."""
 POORER, POOR = 1.2, (0.04, 0.3)
 """Likewise, the misfit from which a body is split, or started again."""
+Mends = Callable[[Body, Body], bool]
+"""Whether the first body may only make up for the second's misfit."""
 
 
 def explain(grid: Grid) -> Mosaic:
@@ -99,6 +101,15 @@ class _Search:
         self._judged[change].append(bodies)
         return True
 
+    def _suspects(self, change: str, bodies: Iterator[Body], mends: Mends) -> Iterator[tuple[Body, list[Body]]]:
+        """Each body that fits badly or that others mend, with its group, unless the change was tried on that."""
+        mosaic = self.mosaic
+        for body in bodies:
+            group = [other for other in mosaic.slopes if other is body or mends(other, body)]
+            suspect = len(group) > 1 or mosaic.misfit(mosaic.slopes[body]) > self._poor_misfit
+            if suspect and self._is_new(change, group):
+                yield body, group
+
     def _add(self, most: int, near: Body | None = None, patience: int = MOST_FAILURES) -> int:
         added, failed, waiting = 0, 0, list[Seed]()
         while added < most and failed < patience:
@@ -146,13 +157,11 @@ class _Search:
     def _split(self) -> int:
         """Try other readings of a body that fits badly, or that has a patch on it: two bodies, or a remanent one."""
         mosaic, changed = self.mosaic, 0
-        for body in self._bodies():
-            old = [body, *(other for other in mosaic.slopes if _is_patch(other, body))]
-            suspect = len(old) > 1 or mosaic.misfit(mosaic.slopes[body]) > self._poor_misfit
-            if suspect and self._is_new("split", old):
-                target = mosaic.target(old)
-                readings = [self._reading(target, starts) for starts in parts(self.views, target, body)]
-                changed += mosaic.change(old, min(readings, key=partial(mosaic.cost, target)))
+        for body, old in self._suspects("split", self._bodies(), _is_patch):
+            old.sort(key=lambda each: each is not body)
+            target = mosaic.target(old)
+            readings = [self._reading(target, starts) for starts in parts(self.views, target, body)]
+            changed += mosaic.change(old, min(readings, key=partial(mosaic.cost, target)))
         return changed
 
     def _reading(self, target: Array, starts: list[Body]) -> list[Body]:
@@ -163,12 +172,8 @@ class _Search:
     def _rebuild(self) -> int:
         """Take out a broad body that fits badly or has others over it, with those, and start there again."""
         mosaic, rebuilt = self.mosaic, 0
-        for body in filter(_is_broad, self._bodies()):
+        for body, old in self._suspects("rebuild", filter(_is_broad, self._bodies()), _may_mend):
             cost, slopes, left, tried = mosaic.total_cost(), dict(mosaic.slopes), self.views.left, self._tried
-            old = [other for other in slopes if other is body or _may_mend(other, body)]
-            suspect = len(old) > 1 or mosaic.misfit(slopes[body]) > self._poor_misfit
-            if not suspect or not self._is_new("rebuild", old):
-                continue
             mosaic.remove(old)
             self._tried = []
             mosaic.change([], [mosaic.best(self.views.left, enclosing(self.views, old, body.depth), 7)])
@@ -187,11 +192,7 @@ class _Search:
     def _part_broad_bodies(self) -> int:
         """Read a broad body that fits badly, with those that mend it, as two that overlap."""
         mosaic, parted = self.mosaic, 0
-        for body in filter(_is_broad, self._bodies()):
-            old = [other for other in mosaic.slopes if other is body or _may_mend(other, body)]
-            suspect = len(old) > 1 or mosaic.misfit(mosaic.slopes[body]) > self._poor_misfit
-            if not suspect or not self._is_new("part", old):
-                continue
+        for _, old in self._suspects("part", filter(_is_broad, self._bodies()), _may_mend):
             old.sort(key=lambda each: -each.extent[2])
             target = mosaic.target(old)
             cost = partial(mosaic.cost, target)

@@ -18,7 +18,6 @@ from .. import progress
 from ..fades import fade_in, fade_out
 from ..field import Array
 from ..grid import Grid
-from ..spectral.fill import fill_gaps
 from ..spectral.transform import Transform
 from .gains import Separated, table_index
 
@@ -28,17 +27,6 @@ EVERYWHERE = (slice(None), slice(None))
 ROUNDED_CELLS = 12
 FADE_FROM = 0.6
 """Of the Nyquist wavenumber. The powers must fade out before it, or they ring along the axes."""
-
-
-def filled(values: Array, spacings: tuple[float, ...]) -> Array:
-    """Smooth across its gaps."""
-    gaps = np.isnan(values)
-    if not gaps.any():
-        return values
-    level = np.nanmean(values)
-    rest = values - level
-    fill_gaps(rest, gaps, spacings)
-    return np.where(gaps, rest + level, values)
 
 
 def _wrapped(surface: Array, length: int) -> Array:

@@ -9,13 +9,14 @@ import numpy as np
 
 from .. import progress
 from ..continuation.trust import SAFE_ERROR_SHARE
+from ..elevations import filled
 from ..field import Array
 from ..grid import Grid
 from ..spectral.model import TINY
 from ..spectral.transform import Transform
 from .blocks import local_mean
 from .cutout import Cutout, Fades
-from .dipoles import DipoleSheet, filled
+from .dipoles import DipoleSheet
 from .gains import Rises, Sample, Separated, Stabiliser
 
 ORDER_SLOPES = (0.0, 0.04, 0.35)

@@ -10,10 +10,10 @@ from itertools import product
 import numpy as np
 
 from .. import progress, threads
+from ..elevations import filled
 from ..errors import InputError
 from ..field import Array
 from ..formats.raster import Window
-from ..spectral.fill import fill_gaps
 from .relief import bilinear
 
 OVERVIEW_SIDE, STRIP_CELLS = 256, 2**18
@@ -129,10 +129,6 @@ class Dem:
 
 def bridged(values: Array) -> Array:
     """With a smooth surface across the gaps, which stays within the range of the rest."""
-    gaps = np.isnan(values)
-    if not gaps.any():
+    if not np.isnan(values).any():
         return values
-    level = np.nanmean(values)
-    filled = values - level
-    fill_gaps(filled, gaps, (1.0, 1.0))
-    return np.where(gaps, np.clip(filled + level, np.nanmin(values), np.nanmax(values)), values)
+    return np.clip(filled(values, (1.0, 1.0)), np.nanmin(values), np.nanmax(values))
