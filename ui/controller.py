@@ -15,6 +15,7 @@ from . import PROJECT_ENTRY, origins
 from .analysis import Analysis, analyse
 from .jobs import Jobs
 from .state import Origin, State
+from .stored import Steps, follow_project
 
 
 class Controller(QObject):
@@ -28,24 +29,18 @@ class Controller(QObject):
         self.state = State()
         self.analysis: Analysis | None = None
         self.problem = ""
-        self._history, self._position = [self.state], 0
+        self._history = Steps(self.state)
         self._outdated = True
         self._watched: QgsMapLayer | None = None
         self.jobs = Jobs(self)
         self.jobs.done.connect(self._done)
         self.jobs.failed.connect(self._failed)
-        for signal, slot in self._connections():
-            signal.connect(slot)
-
-    def _connections(self) -> list[tuple[Any, Callable[..., None]]]:
-        project = QgsProject.instance()
-        return [(project.readProject, self.restore), (project.cleared, self.reset), (project.layersRemoved, self._lost)]
+        self._unfollow = follow_project(self.restore, self.reset, self._lost)
 
     def close(self) -> None:
         self.jobs.stop()
         self._watch(None)
-        for signal, slot in self._connections():
-            signal.disconnect(slot)
+        self._unfollow()
 
     @property
     def crs(self) -> QgsCoordinateReferenceSystem:
@@ -60,22 +55,21 @@ class Controller(QObject):
         """A `live` change is part of a drag. It enters the history when a plain change ends the drag."""
         origin = changes.pop("origin", self.state.origin)
         state = replace(self.state if origin == self.state.origin else self.state.on(origin), **changes)
-        if not live and state != self._history[self._position]:
-            self._history[self._position + 1 :] = [state]
-            self._position += 1
+        if not live and state != self._history.present:
+            self._history.add(state)
             QgsProject.instance().writeEntry(*PROJECT_ENTRY, state.to_text())
         self._show(state, live)
 
     def can_step(self, steps: int) -> bool:
-        return 0 <= self._position + steps < len(self._history)
+        return self._history.can_move(steps)
 
     def step(self, steps: int) -> None:
         """Undo with −1, redo with 1, and abandon a drag with 0."""
         if self.can_step(steps):
-            self._position += steps
+            state = self._history.move(steps)
             if steps:
-                QgsProject.instance().writeEntry(*PROJECT_ENTRY, self._history[self._position].to_text())
-            self._show(self._history[self._position])
+                QgsProject.instance().writeEntry(*PROJECT_ENTRY, state.to_text())
+            self._show(state)
 
     def click(self, distance: float) -> None:
         """Select the anomaly there, or let it go if it is selected."""
@@ -98,8 +92,8 @@ class Controller(QObject):
         self.change(toggled=tuple(sorted({*self.state.toggled} ^ {*branches})))
 
     def reset(self, state: State | None = None) -> None:
-        self._history, self._position, self._outdated = [state or State()], 0, True
-        self.state = self._history[0]
+        self.state, self._outdated = state or State(), True
+        self._history = Steps(self.state)
         self._refresh()
 
     def restore(self, *_: object) -> None:

@@ -161,43 +161,18 @@ class Plots(FigureCanvasQTAgg):
 
     def _show_selection(self, analysis: Analysis) -> bool:
         """Returns whether the field's axis had to change."""
-        profile, separation, level = analysis.line.profile, analysis.separation, analysis.state.level
-        separation = separation if analysis.has_selection else None
-        low, high = float(np.nanmin(profile.values)), float(np.nanmax(profile.values))
-        base = (
-            0.0
-            if low - (high - low) / 2 <= 0 <= high + (high - low) / 2
-            else float(f"{np.nanmedian(profile.values):.4g}")
-        )
-        shown: dict[str, tuple[Array, str]] = {}
-        if separation:
-            shown["remainder"] = separation.remainder.values, translate("Plots", "Remainder")
-            shown["isolated"] = (
-                separation.isolated.values + base,
-                translate("Plots", "Isolated") + f" {base:+g}" * bool(base),
-            )
-        if analysis.continued:
-            text = translate("Plots", "{0:g} m down") if level > 0 else translate("Plots", "{0:g} m up")
-            text = translate("Plots", "Remainder, {0}").format(text) if separation else text
-            shown["continued"] = analysis.continued.values, text.format(abs(level))
-        if analysis.inversion:
-            shown["fitted"] = analysis.inversion.fitted.values, translate("Plots", "Fit")
+        profile, shown = analysis.line.profile, _derived_curves(analysis)
+        spans, branches = (analysis.separation.spans, analysis.separation.branches) if analysis.separation else ([], [])
         for artist in self._moving:
             artist.remove()
-        spans = separation.spans if separation else []
         self._moving = [
             self.profile.axvspan(s.left, s.right, color=SELECTED, alpha=0.2, lw=0, animated=True) for s in spans
         ]
-        self._moving.append(
-            self._legend(
-                [(self._ink, translate("Plots", "Profile")), *((COLOURS[n], t) for n, (_, t) in shown.items())]
-            )
-        )
+        entries = [(COLOURS[name], text) for name, (_, text) in shown.items()]
+        self._moving.append(self._legend([(self._ink, translate("Plots", "Profile")), *entries]))
         for name, curve in self.curves.items():
             curve.set_data(*((profile.distance, shown[name][0]) if name in shown else ([], [])))
-        self.selected.set_data(
-            *self._branches(np.isin(analysis.tree.branch, separation.branches if separation else []))
-        )
+        self.selected.set_data(*self._branches(np.isin(analysis.tree.branch, branches)))
         return self._fit_axis([profile.values, *(values for name, (values, _) in shown.items() if name != "fitted")])
 
     def _legend(self, entries: list[tuple[str, str]]) -> Any:
@@ -272,6 +247,31 @@ class Plots(FigureCanvasQTAgg):
             for artist in (*self._cursors, self._box):
                 artist.set_visible(True)
             self.draw()
+
+
+def _derived_curves(analysis: Analysis) -> dict[str, tuple[Array, str]]:
+    """The values and the legend of each curve to show beside the profile, by its name in `COLOURS`."""
+    shown: dict[str, tuple[Array, str]] = {}
+    if analysis.separation and analysis.has_selection:
+        base = _base_level(analysis.line.profile.values)
+        raised = f" {base:+g}" if base else ""
+        shown["remainder"] = analysis.separation.remainder.values, translate("Plots", "Remainder")
+        shown["isolated"] = analysis.separation.isolated.values + base, translate("Plots", "Isolated") + raised
+    if analysis.continued:
+        level = analysis.state.level
+        text = translate("Plots", "{0:g} m down") if level > 0 else translate("Plots", "{0:g} m up")
+        text = translate("Plots", "Remainder, {0}").format(text) if "remainder" in shown else text
+        shown["continued"] = analysis.continued.values, text.format(abs(level))
+    if analysis.inversion:
+        shown["fitted"] = analysis.inversion.fitted.values, translate("Plots", "Fit")
+    return shown
+
+
+def _base_level(values: Array) -> float:
+    """What an isolated anomaly is drawn on: zero, unless the data lie far from it."""
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    margin = (high - low) / 2
+    return 0.0 if low - margin <= 0 <= high + margin else float(f"{np.nanmedian(values):.4g}")
 
 
 def _section_differs(old: Analysis, new: Analysis) -> bool:

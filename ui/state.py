@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import json
 import math
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from qgis.PyQt.QtCore import QCoreApplication
 
 from ..algorithms import choices
-from ..algorithms.errors import InputError
+from .stored import decoded, encoded
 
+translate = QCoreApplication.translate
 FORMAT = 1
 Path = tuple[tuple[tuple[float, float], ...], ...]
 """Parts, each of vertices."""
@@ -55,21 +55,13 @@ class State:
         return replace(self, origin=origin, picks=(), toggled=())
 
     def to_text(self) -> str:
-        return json.dumps({"format": FORMAT, **asdict(self)})
+        return encoded(self, FORMAT)
 
     @classmethod
     def from_text(cls, text: str) -> State:
-        try:
-            stored = json.loads(text)
-            if stored["format"] <= FORMAT:
-                return _read(cls, stored)
-        except (ValueError, TypeError, KeyError, AttributeError) as error:
-            raise InputError(
-                QCoreApplication.translate("State", "The profile saved in this project is damaged. Draw it again.")
-            ) from error
-        raise InputError(
-            QCoreApplication.translate("State", "A newer Potfield saved this project's profile. Upgrade to open it.")
-        )
+        damaged = translate("State", "The profile saved in this project is damaged. Draw it again.")
+        newer = translate("State", "A newer Potfield saved this project's profile. Upgrade to open it.")
+        return decoded(text, FORMAT, lambda stored: _read(cls, stored), damaged, newer)
 
 
 def _number(value: Any) -> float:

@@ -1,5 +1,4 @@
 import json
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -25,9 +24,7 @@ ACROSS, BENT = ((200, 3000), (6700, 3000)), ((200, 2500), (2000, 3000), (6700, 3
 
 
 @pytest.fixture
-def desk(application, tmp_path, monkeypatch):
-    faults = []
-    monkeypatch.setattr(sys, "excepthook", lambda *fault: faults.append(fault[1]))
+def desk(application, tmp_path, slot_faults):
     values = SMALL + LARGE
     values[55:65, 122:126] = np.nan
     window = Desk()
@@ -35,8 +32,6 @@ def desk(application, tmp_path, monkeypatch):
     window.open(window.grid)
     yield window
     window.finish()
-    if faults:
-        raise faults[0]
 
 
 def exported(desk):

@@ -1,7 +1,5 @@
 """What a new user meets in the dock."""
 
-import sys
-
 import numpy as np
 import pytest
 from desk import LEFT, Desk, move
@@ -20,14 +18,10 @@ from scipy.signal import find_peaks
 
 
 @pytest.fixture
-def desk(application, monkeypatch):
-    faults = []
-    monkeypatch.setattr(sys, "excepthook", lambda *fault: faults.append(fault[1]))
+def desk(application, slot_faults):
     window = Desk()
     yield window
     window.finish()
-    if faults:
-        raise faults[0]
 
 
 def flown(desk, values, spacing=20.0, *others):

@@ -1,4 +1,3 @@
-import sys
 import threading
 
 import numpy as np
@@ -35,16 +34,13 @@ def layer_of(path, values):
 
 
 @pytest.fixture
-def desk(application, monkeypatch):
-    faults = []
-    monkeypatch.setattr(sys, "excepthook", lambda *fault: faults.append(fault[1]))
+def desk(application, monkeypatch, slot_faults):
     monkeypatch.setattr("potfield.ui.filter_session.REST_MILLISECONDS", 30)
     desk = FilterDesk()
     desk.resize(900, 600)
     yield desk
     desk.finish()
     desk.settle(QgsApplication.taskManager().countActiveTasks)
-    assert not faults
 
 
 @pytest.fixture

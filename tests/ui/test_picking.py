@@ -1,4 +1,3 @@
-import sys
 import time
 from functools import cache
 from pathlib import Path
@@ -55,15 +54,11 @@ def grid_layer(path, values=None, **options):
 
 
 @pytest.fixture
-def bare(application, monkeypatch):
-    faults = []
-    monkeypatch.setattr(sys, "excepthook", lambda *fault: faults.append(fault[1]))
+def bare(application, slot_faults):
     window = PickingDesk()
     yield window
     window.finish()
     window.settle(QgsApplication.taskManager().countActiveTasks)
-    if faults:
-        raise faults[0]
 
 
 @pytest.fixture

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import json
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from qgis.PyQt.QtCore import QCoreApplication
 
-from ...algorithms.errors import InputError
+from ..stored import decoded, encoded
 
 translate = QCoreApplication.translate
 FORMAT = 1
@@ -49,19 +48,17 @@ class State:
         return replace(self, sets=(*others, changed) if changed.layer or changed.picks else others)
 
     def to_text(self) -> str:
-        return json.dumps({"format": FORMAT, **asdict(self)})
+        return encoded(self, FORMAT)
 
     @classmethod
     def from_text(cls, text: str) -> State:
-        try:
-            stored = json.loads(text)
-            if stored["format"] <= FORMAT:
-                view = VIEWS[VIEWS.index(stored["view"])]
-                return cls(str(stored["grid"]), view, tuple(map(_read_set, stored["sets"])))
-        except (ValueError, TypeError, KeyError, OverflowError) as error:
-            damaged = translate("Picks", "The picks saved in this project are damaged. Pick the anomalies again.")
-            raise InputError(damaged) from error
-        raise InputError(translate("Picks", "A newer Potfield saved this project's picks. Upgrade to open them."))
+        damaged = translate("Picks", "The picks saved in this project are damaged. Pick the anomalies again.")
+        newer = translate("Picks", "A newer Potfield saved this project's picks. Upgrade to open them.")
+        return decoded(text, FORMAT, _read_state, damaged, newer)
+
+
+def _read_state(stored: dict[str, Any]) -> State:
+    return State(str(stored["grid"]), VIEWS[VIEWS.index(stored["view"])], tuple(map(_read_set, stored["sets"])))
 
 
 def _read_set(stored: dict[str, Any]) -> PickSet:

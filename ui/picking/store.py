@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
@@ -11,18 +10,9 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ...algorithms.errors import InputError
 from .. import PICKS_ENTRY
+from ..stored import Steps, follow_project
 from .layer import fill, new_layer
 from .state import Pick, PickSet, State
-
-
-@dataclass
-class _History:
-    steps: list[tuple[Pick, ...]]
-    position: int = 0
-
-    def add(self, picks: tuple[Pick, ...]) -> None:
-        self.position += 1
-        self.steps[self.position :] = [picks]
 
 
 class Store(QObject):
@@ -33,21 +23,15 @@ class Store(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.state = State()
-        self._histories: dict[str, _History] = {}
+        self._histories: dict[str, Steps[tuple[Pick, ...]]] = {}
         self._unread = False
         # Closing a project also removes its layers, and must not pass for the user's doing.
         self._removal = QTimer(self, singleShot=True, interval=0, timeout=self._drop_orphans)
-        for signal, slot in self._connections():
-            signal.connect(slot)
-
-    def _connections(self) -> list[tuple[Any, Callable[..., None]]]:
-        project = QgsProject.instance()
-        return [(project.readProject, self.restore), (project.cleared, self.reset), (project.layersRemoved, self._lost)]
+        self._unfollow = follow_project(self.restore, self.reset, self._lost)
 
     def close(self) -> None:
         self._removal.stop()
-        for signal, slot in self._connections():
-            signal.disconnect(slot)
+        self._unfollow()
 
     @property
     def grid(self) -> QgsRasterLayer | None:
@@ -73,15 +57,12 @@ class Store(QObject):
             self._show(picks)
 
     def can_step(self, steps: int) -> bool:
-        history = self._history(self.state.grid)
-        return self.grid is not None and 0 <= history.position + steps < len(history.steps)
+        return self._history(self.state.grid).can_move(steps) and self.grid is not None
 
     def step(self, steps: int) -> None:
         """Undo with −1, and redo with 1."""
         if self.can_step(steps):
-            history = self._history(self.state.grid)
-            history.position += steps
-            self._show(history.steps[history.position])
+            self._show(self._history(self.state.grid).move(steps))
 
     def reset(self, state: State | None = None) -> None:
         self._removal.stop()
@@ -100,8 +81,8 @@ class Store(QObject):
             self._unread = True
             self.refused.emit(str(error))
 
-    def _history(self, grid: str) -> _History:
-        return self._histories.setdefault(grid, _History([self.state.set_of(grid).picks]))
+    def _history(self, grid: str) -> Steps[tuple[Pick, ...]]:
+        return self._histories.setdefault(grid, Steps(self.state.set_of(grid).picks))
 
     def _show(self, picks: tuple[Pick, ...]) -> None:
         layer = self.layer
