@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -74,13 +74,23 @@ def open_grid(path: str | Path, band: int = 1) -> Any:
 
 
 def write_grid(path: str | Path, grid: Any, place: Georeference | None = None) -> None:
-    """In the format of the path's ending. A labelled array knows its own place."""
+    """In the format of the path's ending. A labelled array knows its own place, and is written north up."""
     if is_labelled(grid):
         frame = Frame.of(grid)
-        grid, place = _grid_of(frame), place or frame.place
+        grid, place = (_grid_of(frame), place) if place else _north_up(_grid_of(frame), frame.place)
     if place is None:
         raise InputError("A Grid does not know where it lies. Give its Georeference too.")
     grid_writer.write_grid(str(path), grid, place)
+
+
+def _north_up(grid: Grid, place: Georeference) -> tuple[Grid, Georeference]:
+    """Not every format holds rows that run north, or columns that run west."""
+    (west, dx, row_skew, north, column_skew, dy), (rows, columns) = place.transform, place.shape
+    if row_skew or column_skew:
+        return grid, place
+    transform = min(west, west + columns * dx), abs(dx), 0.0, max(north, north + rows * dy), 0.0, -abs(dy)
+    values = grid.values[:: -1 if dy > 0 else 1, :: -1 if dx < 0 else 1]
+    return Grid(values, grid.dx, grid.dy), replace(place, transform=transform)
 
 
 def _grid_of(frame: Frame) -> Grid:

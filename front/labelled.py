@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..algorithms import progress
 from ..algorithms.errors import InputError
 from ..algorithms.field import Array, Field
 from ..algorithms.formats.ground import grid_geometry, map_position
@@ -21,6 +22,10 @@ UNEVEN = 0.02
 KEPT = ("crs", "grid_mapping", "Conventions", "AREA_OR_POINT")
 """The attributes that stay true of any result."""
 GAP_MARKS = ("_FillValue", "missing_value", "nodata")
+LIKE_DEGREES = (
+    "The array has no CRS, so its coordinates are taken as metres, but they look like degrees. "
+    "If they are, give it assign_attrs(crs=4326)."
+)
 
 
 def is_labelled(value: object) -> bool:
@@ -55,13 +60,19 @@ class Frame:
         mapping: dict[str, Any] = next((each.attrs for each in self.array.coords.values() if _wkt_in(each.attrs)), {})
         rows, columns = self.axes
         crs = _wkt_in(mapping) or crs_text(self.array.attrs.get("crs"))
-        crs = crs or crs_text(4326 if _is(columns, "longitude") else "")
+        crs = crs or crs_text(4326 if self._is_geographic() else "")
         shape = self.array.sizes[rows], self.array.sizes[columns]
         if columns not in self.array.coords and "GeoTransform" in mapping:  # as rioxarray holds a rotated grid
             a, b, c, d, e, f = map(float, mapping["GeoTransform"].split())
             return Georeference(shape, (a, b, c, d, e, f), crs)
         (north, dy), (west, dx) = map(self._series, self.axes)
         return Georeference(shape, (west - dx / 2, dx, 0, north - dy / 2, 0, dy), crs)
+
+    def _is_geographic(self) -> bool:
+        """By its columns' name or unit, or by PyGMT's word."""
+        columns = self.axes[1]
+        unit = str(self.array[columns].attrs.get("units", ""))
+        return _is(columns, "longitude") or unit.startswith("degree") or _gmt_marks(self.array).get("gtype") == 1
 
     def _series(self, axis: Any) -> tuple[float, float]:
         """The first coordinate and the step."""
@@ -82,9 +93,11 @@ class Frame:
                 raise InputError(f"The distances '{self.axes[0]}' fall. Sort them, with sortby.")
             return Profile(values, step, start)
         place = self.place
-        _, dx, skew, _, _, dy = place.transform
+        west, dx, skew, north, _, dy = place.transform
         if place.crs or skew:
             return grid_geometry(place).with_values(values)
+        if max(abs(dx), abs(dy)) < 0.5 and abs(west) <= 361 and abs(north) <= 91:
+            progress.warn(LIKE_DEGREES)
         return Grid(values, abs(dx), abs(dy), 180.0 * (dx < 0), dx * dy > 0)
 
     def values_of(self, array: Any) -> Array:
@@ -117,11 +130,23 @@ class Frame:
         result.attrs, result.encoding = (
             {name: value for name, value in each.items() if name in KEPT} for each in (array.attrs, array.encoding)
         )
+        for name, mark in _gmt_marks(array).items():
+            setattr(result.gmt, name, mark)
         return result
 
 
 def _is(name: Any, *roles: str) -> bool:
     return any(candidates([str(name)], role) for role in roles)
+
+
+def _gmt_marks(array: Any) -> dict[str, Any]:
+    """The registration and the kind of coordinates, which PyGMT keeps beside an array, where no copy takes them."""
+    if not hasattr(type(array), "gmt"):
+        return {}
+    try:
+        return {name: getattr(array.gmt, name) for name in ("registration", "gtype")}
+    except Exception:  # PyGMT asks the array's source file, which GMT may not be able to read
+        return {}
 
 
 def _wkt_in(attributes: dict[str, Any]) -> str:

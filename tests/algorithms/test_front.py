@@ -67,6 +67,38 @@ def test_degrees_and_packed_values_are_understood():
     assert np.isnan(result).sum() == 9 and misfit(result[3:], field(100)[3:]) < 0.01
 
 
+def in_degrees(values):
+    north, east = -45 + (NORTH - NORTH.mean()) / 111_132, 134 + (EAST - EAST[0]) / 78_847
+    return xarray.DataArray(values, {"y": north, "x": east}, ("y", "x"))
+
+
+def test_degrees_called_x_and_y_are_known_by_their_unit_or_warned_of(caplog):
+    array = in_degrees(field(0))
+    potfield.derivative(array)
+    assert "look like degrees" in caplog.text
+    caplog.clear()
+    array.x.attrs["units"] = "degrees_east"
+    assert misfit(potfield.upward_continue(array, 100).values, field(100)) < 0.01 and not caplog.text
+
+
+def test_a_grid_of_pygmt_keeps_its_region_and_its_kind():
+    pygmt, array = pytest.importorskip("pygmt"), in_degrees(field(0))
+    array.gmt.registration, array.gmt.gtype = 1, 1
+    result = potfield.upward_continue(array, 100)
+    before, after = (pygmt.grdinfo(each, per_column=True).split() for each in (array, result))
+    assert misfit(result.values, field(100)) < 0.01
+    assert before[:4] == after[:4] and before[-2:] == after[-2:] == ["1", "1"]
+
+
+@pytest.mark.parametrize("name", ["a.nc", "a.tif"])
+@pytest.mark.parametrize("across", [1, -1])
+def test_rows_that_run_north_are_written_north_up(tmp_path, name, across):
+    potfield.write_grid(tmp_path / name, labelled(field(0))[:, ::across].assign_attrs(crs=32753))
+    found = potfield.open_grid(tmp_path / name)
+    assert found.y.values == pytest.approx(NORTH[::-1], abs=1e-3) and found.x.values == pytest.approx(EAST, abs=1e-3)
+    assert misfit(found.values, field(0)[::-1]) < 1e-6
+
+
 def test_a_profile_is_an_array_of_one_dimension():
     x = 10.0 * np.arange(-400, 400)
     result = potfield.upward_continue(xarray.DataArray(100 / (x**2 + 100**2), {"distance": x}, "distance"), 50)
