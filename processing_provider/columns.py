@@ -13,7 +13,6 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
     QgsProcessingFeatureSource,
-    QgsProcessingFeatureSourceDefinition,
     QgsProviderRegistry,
     QgsWkbTypes,
 )
@@ -23,7 +22,7 @@ from ..algorithms.errors import InputError
 from ..algorithms.field import Array
 from ..algorithms.formats import geopackage
 from ..algorithms.formats.geopackage import Points
-from . import compat, recording, vectors
+from . import compat, features, recording, vectors
 from .run import Run
 
 
@@ -86,13 +85,15 @@ def read_columns(run: Run, names: Sequence[str], labels: Sequence[str] = ()) -> 
     source = point_source(run)
     names, labels = list(dict.fromkeys(names)), list(dict.fromkeys(labels))
     indices = [vectors.field_index(source.fields(), name) for name in (*names, *labels)]
-    if stored := _whole_geopackage(run, indices):
+    if stored := whole_geopackage(run, indices):
         columns = [source.fields()[index].name() for index in indices]
         with suppress(geopackage.Irregular):
             batches = geopackage.read_points(*stored, columns, int(source.wkbType()))
             return _collected(source, batches, names, labels)
-    ids = list[Array]()
-    points = _collected(source, _feature_batches(run, source, indices, ids), names, labels)
+    axes, ids = 3 if QgsWkbTypes.hasZ(source.wkbType()) else 2, list[Array]()
+    if snapshot := features.memory_snapshot(run, "INPUT"):
+        return _collected(source, features.chunks(snapshot.batches(), indices, axes), names, labels)
+    points = _collected(source, features.chunks(_batches(run, source, indices, ids), indices, axes), names, labels)
     order = None if recording.has_own_order(run, "INPUT") else recording.order_of(np.concatenate(ids))
     if order is not None:
         _rearrange(points, order)
@@ -111,16 +112,13 @@ def _rearrange(points: PointColumns, order: Array) -> None:
         index[:] = np.argsort(appearance)[index]
 
 
-def _whole_geopackage(run: Run, indices: list[int]) -> tuple[str, str] | None:
+def whole_geopackage(run: Run, indices: list[int]) -> tuple[str, str] | None:
     """The file and the layer's name, if INPUT is all the rows of a GeoPackage's table, and these fields its own."""
-    if isinstance(run.parameters.get("INPUT"), QgsProcessingFeatureSourceDefinition):
-        return None  # it may select, filter or limit
-    layer = run.value("VectorLayer", "INPUT")
+    layer = features.whole_layer(run, "INPUT")
     if layer is None or layer.providerType() != "ogr" or layer.storageType() != "GPKG":
         return None
-    joined_or_virtual = any(index >= layer.dataProvider().fields().count() for index in indices)  # these come last
-    if layer.isEditable() or layer.subsetString() or joined_or_virtual:
-        return None
+    if any(index >= layer.dataProvider().fields().count() for index in indices):
+        return None  # joined and virtual fields come last
     parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
     path, name = parts.pop("path", ""), vectors.plain(parts.pop("layerName", None))
     has_options = any(vectors.plain(value) is not None for value in parts.values())
@@ -155,12 +153,11 @@ def _collected(
     )
 
 
-def _feature_batches(
+def _batches(
     run: Run, source: QgsProcessingFeatureSource, indices: list[int], ids: list[Array]
-) -> Iterator[Points]:
+) -> Iterator[features.Batch]:
     """In the provider's order. Each batch's feature ids are added to `ids`."""
-    axes = 3 if QgsWkbTypes.hasZ(source.wkbType()) else 2
     request = QgsFeatureRequest().setSubsetOfAttributes(indices)
-    for batch in recording.batches(run, "INPUT", source, request):
+    for batch in features.batches_of(recording.requested(run, "INPUT", source, request)):
         ids.append(recording.ids_of(batch))
-        yield vectors.point_places(batch, axes), [[feature[index] for feature in batch] for index in indices]
+        yield batch

@@ -57,11 +57,12 @@ def _shapes(run: Run, crs: QgsCoordinateReferenceSystem, name: str) -> list[tupl
     """Each part of each feature: its kind of geometry, and its runs of (x, y) rows in `crs`."""
     import numpy as np
 
-    from . import recording, vectors
+    from . import vectors
+    from .features import hold
 
     source, context, shapes = vectors.input_source(run, name), run.context.transformContext(), []
     with progress.stage(0.0, 0.0):
-        features = recording.read_features(run, name, source)
+        features = list(hold(run, name, source))
     for feature in features:
         for part in [] if feature.geometry().isEmpty() else feature.geometry().asGeometryCollection():
             runs = [np.c_[vectors.reprojected(r[:, 0], r[:, 1], source.sourceCrs(), crs, context)] for r in _runs(part)]

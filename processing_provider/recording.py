@@ -7,19 +7,16 @@ because an ordered request makes QGIS hold them all.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections.abc import Sequence
 from urllib.parse import unquote
 
 import numpy as np
-from qgis.core import QgsFeature, QgsFeatureRequest, QgsProcessingFeatureSource, QgsVectorLayer
+from qgis.core import QgsFeature, QgsFeatureIterator, QgsFeatureRequest, QgsProcessingFeatureSource, QgsVectorLayer
 
-from ..algorithms import progress
 from ..algorithms.field import Array
 from . import compat
 from .run import Run
 
-BATCH = 20_000
 QUOTED = re.compile(r"'[^']*'|\"[^\"]*\"")
 ORDER_BY = re.compile(r"\border\s+by\b", re.IGNORECASE)
 
@@ -53,24 +50,13 @@ def is_ordered_query(layer: QgsVectorLayer) -> bool:
     return bool(ORDER_BY.search(QUOTED.sub("", query)))
 
 
-def batches(
+def requested(
     run: Run, name: str, source: QgsProcessingFeatureSource, request: QgsFeatureRequest
-) -> Iterator[list[QgsFeature]]:
+) -> QgsFeatureIterator:
     """The features of a parameter, as they come."""
     if getattr(run.parameters.get(name), "featureLimit", -1) >= 0 and not has_own_order(run, name):
         request.addOrderBy("$id")  # the limit must keep the first recorded, not the first that an index finds
-    remaining = source.getFeatures(request, compat.SKIP_VALIDITY_CHECKS)
-    while batch := list(islice(remaining, BATCH)):
-        yield batch
-
-
-def read_features(run: Run, name: str, source: QgsProcessingFeatureSource) -> list[QgsFeature]:
-    """All the features of a parameter, in recording order."""
-    features, count = list[QgsFeature](), max(source.featureCount(), 1)
-    for batch in batches(run, name, source, QgsFeatureRequest()):
-        features += batch
-        progress.advance(min(len(features) / count, 1))
-    return features if has_own_order(run, name) else in_order(features)
+    return source.getFeatures(request, compat.SKIP_VALIDITY_CHECKS)
 
 
 def warn_if_order_is_lost(run: Run) -> None:

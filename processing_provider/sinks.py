@@ -26,7 +26,6 @@ from .sink_drafts import Layout, open_sink
 if TYPE_CHECKING:
     from ..algorithms.formats.geopackage import Points
 
-BATCH = 5000
 UNDEFINED_PLANE = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
 
 
@@ -64,14 +63,30 @@ def write_features(
 
     `keyed` says that the field fid holds rising whole numbers above zero, which a GeoPackage can take as its key.
     """
-    place = run.drafts.place(name)
-    crs = crs or QgsCoordinateReferenceSystem()
+    from .vectors import BATCH
+
+    remaining = iter(features)
+    batches = iter(lambda: list(islice(remaining, BATCH)), [])
+    return write_batches(run, name, fields, batches, count, kind, crs or QgsCoordinateReferenceSystem(), keyed)
+
+
+def write_batches(
+    run: Run,
+    name: str,
+    fields: QgsFields,
+    batches: Iterable[list[QgsFeature]],
+    count: int,
+    kind: Any,
+    crs: QgsCoordinateReferenceSystem,
+    keyed: bool,
+) -> str:
+    """As `write_features`. Each batch is written before the next is taken."""
+    place, done = run.drafts.place(name), 0
     unplaced = kind != compat.NO_GEOMETRY and not crs.isValid()
     layout = Layout(storable(fields, place, keyed), kind, _for_no_crs(run, name) if unplaced else crs)
     run.provenance.columns[name] = layout.fields.names()
     with open_sink(run, name, layout) as (sink, draft):
-        remaining, done = iter(features), 0
-        while batch := list(islice(remaining, BATCH)):
+        for batch in batches:
             progress.advance(min(done / count, 1)) if count else progress.check_cancelled()
             if place.append:
                 for feature in batch:

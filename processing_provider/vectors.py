@@ -27,7 +27,9 @@ from ..algorithms.field import Array
 from ..algorithms.formats.grid_file import DUMMIES, HUGE
 from .run import Run
 
-BATCH = 2000
+BATCH = 128
+"""Features that are in Python at once. Many more would not stay in the processor's cache."""
+POINT_RECORDS = {axes: np.dtype([("header", "V5"), ("place", "=f8", axes)]) for axes in (2, 3, 4)}
 BLANKS = {"", "*", "-", "null", "none", "na", "n/a", "nan"}
 GROUPED_DIGITS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
@@ -119,20 +121,17 @@ def without_dummies(values: Array) -> Array:
 
 def point_coordinates(features: Sequence[QgsFeature]) -> tuple[Array, Array]:
     """Of each feature's first vertex; NaN where it has none."""
-    return tuple(point_places(features, 2).T.copy())
+    batches = (features[start : start + BATCH] for start in range(0, len(features), BATCH))
+    return tuple(np.concatenate([point_places(batch, 2) for batch in batches]).T.copy())
 
 
 def point_places(features: Sequence[QgsFeature], axes: int) -> Array:
     """A row of x, y and, with three `axes`, z for each feature's first vertex; NaN where it has none."""
-    return np.concatenate([_places(features[start : start + BATCH], axes) for start in range(0, len(features), BATCH)])
-
-
-def _places(features: Sequence[QgsFeature], axes: int) -> Array:
     geometries = list(map(QgsFeature.geometry, features))
     kind = geometries[0].wkbType()
     if QgsWkbTypes.isSingleType(kind) and not geometries[0].isNull() and (axes == 2 or QgsWkbTypes.hasZ(kind)):
         # One multipoint's bytes cost a fraction of asking each point. Nulls leave it short.
-        record = np.dtype([("header", "V5"), ("place", "=f8", QgsWkbTypes.coordDimensions(kind))])
+        record = POINT_RECORDS[QgsWkbTypes.coordDimensions(kind)]
         packed = bytes(QgsGeometry.collectGeometry(geometries).asWkb())[9:]
         if len(packed) == len(features) * record.itemsize:
             return np.frombuffer(packed, record)["place"][:, :axes]

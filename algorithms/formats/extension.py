@@ -13,7 +13,7 @@ import numpy as np
 
 from .. import progress, threads
 from ..field import Array
-from .geopackage import Irregular, _read_only, _table, _without_triggers
+from .geopackage import Irregular, point_table, read_only, without_triggers
 from .rtree import PackedTree
 from .sql import insert, quoted
 
@@ -30,8 +30,8 @@ class StoredPoints:
     def find(cls, path: str, layer: str, names: Sequence[str]) -> StoredPoints | None:
         """If it is a table of points whose columns are these, with its key first."""
         try:
-            with closing(sqlite3.connect(_read_only(path), uri=True)) as database:
-                table = _table(database, layer)
+            with closing(sqlite3.connect(read_only(path), uri=True)) as database:
+                table = point_table(database, layer)
         except (sqlite3.Error, Irregular):
             return None
         others = [name for name in table.declared if name not in (table.key, table.geometry)]
@@ -39,7 +39,7 @@ class StoredPoints:
 
     def column(self, name: str) -> list[Any]:
         """As it is stored, in the order of the keys."""
-        with closing(sqlite3.connect(_read_only(self.path), uri=True)) as database:
+        with closing(sqlite3.connect(read_only(self.path), uri=True)) as database:
             query = f"SELECT {quoted(name)} FROM {quoted(self.table)} ORDER BY {quoted(self.key)}"  # nosec B608
             return [value for (value,) in database.execute(query)]
 
@@ -53,13 +53,13 @@ class StoredPoints:
             raise sqlite3.DataError("the input changed during the run")
         with closing(sqlite3.connect(Path(path).absolute().as_uri(), uri=True, isolation_level=None)) as database:
             database.executescript("PRAGMA journal_mode = OFF; PRAGMA temp_store = MEMORY")
-            target, added = _table(database), [f"added_{number}" for number in range(len(columns))]
-            database.execute("ATTACH ? AS source", (_read_only(self.path),))
+            target, added = point_table(database), [f"added_{number}" for number in range(len(columns))]
+            database.execute("ATTACH ? AS source", (read_only(self.path),))
             database.execute(f"CREATE TEMP TABLE potfield_added (own INTEGER PRIMARY KEY, {', '.join(added)})")
             statement, placed = self._copying(database, added), np.isfinite(x + y)
             database.execute("BEGIN")
             index = PackedTree(database, f"rtree_{target.name}_{target.geometry}")
-            with _without_triggers(database, target.name):
+            with without_triggers(database, target.name):
                 for rows in progress.steps(threads.blocks(keys.size, 1, BATCH)):
                     values = (column[rows].tolist() for column in (keys, *columns))
                     insert(database, "potfield_added", dict(zip(("own", *added), values)))
@@ -73,8 +73,8 @@ class StoredPoints:
             database.execute("COMMIT")
 
     def _copying(self, database: sqlite3.Connection, added: list[str]) -> str:
-        with closing(sqlite3.connect(_read_only(self.path), uri=True)) as own:
-            source, target = _table(own, self.table), _table(database)
+        with closing(sqlite3.connect(read_only(self.path), uri=True)) as own:
+            source, target = point_table(own, self.table), point_table(database)
         geometry = f"old.{quoted(source.geometry)}"
         if source.srs_id != target.srs_id:  # each geometry names its CRS in bytes 5 to 8
             code = target.srs_id.to_bytes(4, "little", signed=True).hex()

@@ -37,7 +37,7 @@ class Irregular(Exception):
 
 
 @dataclass(frozen=True)
-class _Table:
+class PointTable:
     name: str
     geometry: str
     srs_id: int
@@ -46,7 +46,7 @@ class _Table:
     """Every column's type, without its width."""
 
 
-def _table(database: sqlite3.Connection, name: str = "") -> _Table:
+def point_table(database: sqlite3.Connection, name: str = "") -> PointTable:
     """By its name, or else the only one."""
     layers = database.execute("SELECT count(*) FROM gpkg_contents").fetchone()[0]
     found = database.execute(
@@ -62,7 +62,7 @@ def _table(database: sqlite3.Connection, name: str = "") -> _Table:
     keys = [column for column, _, is_key in columns if is_key]
     if [declared[key] for key in keys] != ["INTEGER"]:
         raise Irregular
-    return _Table(name, geometry, srs_id, keys[0], declared)
+    return PointTable(name, geometry, srs_id, keys[0], declared)
 
 
 def _record(axes: int) -> np.dtype:
@@ -73,8 +73,8 @@ def _record(axes: int) -> np.dtype:
 def read_points(path: str, layer: str, names: Sequence[str], wkb_kind: int) -> Iterator[Points]:
     """In the order of their keys. Raises `Irregular`, at any time, rather than give other values than GDAL would."""
     try:
-        with closing(sqlite3.connect(_read_only(path), uri=True)) as database:
-            table = _table(database, layer)
+        with closing(sqlite3.connect(read_only(path), uri=True)) as database:
+            table = point_table(database, layer)
             kinds = [KINDS.get(table.declared.get(name, "")) for name in names]
             if None in kinds or wkb_kind not in WKB_POINTS:
                 raise Irregular
@@ -92,7 +92,7 @@ def read_points(path: str, layer: str, names: Sequence[str], wkb_kind: int) -> I
         raise Irregular from error
 
 
-def _read_only(path: str) -> str:
+def read_only(path: str) -> str:
     return f"{Path(path).absolute().as_uri()}?mode=ro"
 
 
@@ -122,12 +122,12 @@ def fill_points(path: str, batches: Iterable[Points], keyed: bool = False) -> No
     """
     with closing(sqlite3.connect(path, isolation_level=None)) as database:
         database.executescript("PRAGMA journal_mode = OFF; BEGIN")
-        table = _table(database)
+        table = point_table(database)
         index = PackedTree(database, f"rtree_{table.name}_{table.geometry}")
         fields = [name for name in table.declared if name not in (table.key, table.geometry)]
         names = [table.geometry, *([table.key] if keyed else []), *fields]
         count, lowest, highest = 0, np.full(2, np.nan), np.full(2, np.nan)
-        with _without_triggers(database, table.name):
+        with without_triggers(database, table.name):
             for places, values in batches:
                 placed = ~np.isnan(places).any(axis=1)
                 insert(database, table.name, dict(zip(names, [_encoded(places, placed, table.srs_id), *values])))
@@ -144,7 +144,7 @@ def fill_points(path: str, batches: Iterable[Points], keyed: bool = False) -> No
 
 
 @contextmanager
-def _without_triggers(database: sqlite3.Connection, table: str) -> Iterator[None]:
+def without_triggers(database: sqlite3.Connection, table: str) -> Iterator[None]:
     """They keep the index and the count row by row, with functions that only GDAL has."""
     query = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?"
     triggers = database.execute(query, (table,)).fetchall()

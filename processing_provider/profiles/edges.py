@@ -117,7 +117,8 @@ def _read_edges(run: Run) -> dict[str, Edges]:
 
     from ...algorithms.edges.tree import Edges
     from ...algorithms.lines.survey import line_name
-    from .. import recording, vectors
+    from .. import vectors
+    from ..features import hold
 
     source, names = vectors.input_source(run, "EDGES"), ("line", "height", "distance", "amplitude")
     indices = [source.fields().lookupField(name) for name in names]
@@ -125,10 +126,9 @@ def _read_edges(run: Run) -> dict[str, Edges]:
         missing = names[indices.index(min(indices))]
         raise InputError(f"The edges have no field '{missing}'. Choose a layer that the edge tree algorithm made.")
     with progress.stage(0.0, 0.0):
-        rows = [[feature[index] for index in indices] for feature in recording.read_features(run, "EDGES", source)]
-    if not rows:
+        labels, *columns = hold(run, "EDGES", source).table(indices)[1]
+    if not labels:
         raise InputError("The edge layer is empty. Keep at least one branch.")
-    labels, *columns = zip(*rows)
     edges = Edges(*(vectors.numbers(column, name) for column, name in zip(columns, names[1:])))
     lines, group = vectors.grouped(labels)
     members = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,6 +17,7 @@ from ...algorithms.lines.drawn import stations
 from ...algorithms.lines.survey import Survey
 from .. import compat, rasters, recording, sinks, vectors
 from ..columns import point_source, read_columns
+from ..features import Features, hold
 from ..run import Run
 
 
@@ -30,7 +28,7 @@ class ProfileSource:
     crs: QgsCoordinateReferenceSystem
     fields: QgsFields
     wkb_type: Any
-    features: list[QgsFeature]
+    features: Features
     """One per reading if the input was points, else one per line."""
     label_field: QgsField
     """The type of the line labels."""
@@ -40,10 +38,10 @@ class ProfileSource:
     def from_lines(self) -> bool:
         return bool(QgsWkbTypes.geometryType(self.wkb_type) == compat.LINE_GEOMETRY)
 
-    def column(self, name: str) -> Array:
+    def column(self, name: str, may_be_null: bool = False) -> Array:
         """An attribute as numbers, one per reading."""
         index = vectors.field_index(self.fields, name)
-        values = vectors.numbers([feature[index] for feature in self.features], name)
+        values = vectors.numbers(self.features.values(index), name, may_be_null)
         return values[self.survey.group] if self.from_lines else values
 
     def line_fields(self, **kinds: type) -> QgsFields:
@@ -57,20 +55,8 @@ class ProfileSource:
         """The readings' Z in metres, if they have one."""
         z = self.vertex_z
         if not self.from_lines and QgsWkbTypes.hasZ(self.wkb_type):
-            z = vectors.point_places(self.features, 3)[:, 2]
+            z = self.features.heights()
         return None if z is None else z * rasters.height_scale(self.crs)
-
-
-@contextmanager
-def without_garbage_collection() -> Iterator[None]:
-    """The collector would walk a million live features again and again, and find nothing."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def read_points(run: Run) -> tuple[Array, Array, Array, QgsCoordinateReferenceSystem, str]:
@@ -86,21 +72,21 @@ def read_profiles(run: Run) -> ProfileSource:
     """Read the PROFILE parameters."""
     source = vectors.input_source(run, "INPUT")
     fields, crs = source.fields(), source.sourceCrs()
-    with progress.stage(0.0, 0.6), without_garbage_collection():
-        features = recording.read_features(run, "INPUT", source)
-    if not features:
+    with progress.stage(0.0, 0.5):
+        features = hold(run, "INPUT", source)
+    if not features.count:
         raise InputError("The layer has no features, or none is selected. Choose a layer of survey points or lines.")
     line_index = line_field(run, fields)
     label_field = QgsField(fields[line_index]) if line_index >= 0 else compat.new_field("line", int)
     label_field.setName("line")
-    labels = [feature[line_index] for feature in features] if line_index >= 0 else None
     kind = QgsWkbTypes.geometryType(source.wkbType())
-    with progress.stage(0.6, 1.0):
+    with progress.stage(0.5, 1.0):
         if kind == compat.POINT_GEOMETRY:
-            survey, z = _from_points(run, features, fields, labels, crs), None
+            survey, z = _from_points(run, features, fields, line_index, crs), None
         elif kind == compat.LINE_GEOMETRY:
-            names = [vectors.plain(label) for label in labels] if labels else [feature.id() for feature in features]
-            survey, z = _from_lines(run, features, names, crs, QgsWkbTypes.hasM(source.wkbType()))
+            lines = list(features)
+            names = [vectors.plain(line[line_index]) if line_index >= 0 else line.id() for line in lines]
+            survey, z = _from_lines(run, lines, names, crs, QgsWkbTypes.hasM(source.wkbType()))
         else:
             raise InputError("The layer holds neither points nor lines. Choose survey points, or lines.")
     return ProfileSource(survey, source.sourceName(), crs, fields, source.wkbType(), features, label_field, z)
@@ -133,23 +119,18 @@ def _has_grid(run: Run) -> bool:
 
 
 def _from_points(
-    run: Run,
-    features: list[QgsFeature],
-    fields: QgsFields,
-    labels: Sequence[Any] | None,
-    crs: QgsCoordinateReferenceSystem,
+    run: Run, features: Features, fields: QgsFields, line_index: int, crs: QgsCoordinateReferenceSystem
 ) -> Survey:
     recording.warn_if_order_is_lost(run)
-    x, y = vectors.point_coordinates(features)
-    if _has_grid(run) and not run.text("FIELD"):
-        values = _sample(run, crs, x, y)
-    else:
-        name = value_field(run, fields)
-        index = vectors.field_index(fields, name)
-        values = vectors.numbers([feature[index] for feature in features], name)
-    names, group = vectors.grouped(labels) if labels else ([1], np.zeros(x.size, np.intp))
-    index = fields.lookupField("distance")
-    stated = np.array([f[index] if type(f[index]) is float else np.nan for f in features]) if index >= 0 else None
+    name = "" if _has_grid(run) and not run.text("FIELD") else value_field(run, fields)
+    value_index, distance_index = vectors.field_index(fields, name) if name else -1, fields.lookupField("distance")
+    indices = sorted({value_index, line_index, distance_index} - {-1})
+    places, read = features.table(indices, 2)
+    (x, y), columns = places.T, dict(zip(indices, read))
+    values = vectors.numbers(columns[value_index], name) if name else _sample(run, crs, x, y)
+    names, group = vectors.grouped(columns[line_index]) if line_index >= 0 else ([1], np.zeros(x.size, np.intp))
+    is_stated = distance_index >= 0 and not compat.is_integer(fields[distance_index])
+    stated = vectors.floats(columns[distance_index]) if is_stated else None
     return Survey(x, y, values, group, names, ground_of(run, crs, x, y), stated_distance=stated)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsFields, QgsProcessingUtils, QgsWkbTypes
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingUtils, QgsWkbTypes
 
 from ...algorithms import progress, threads
 from ...algorithms.errors import InputError
@@ -15,11 +15,12 @@ from ...algorithms.field import Array
 from ...algorithms.formats import rtree
 from ...algorithms.formats.extension import StoredPoints
 from ...algorithms.lines.survey import Survey
-from .. import compat, rasters, recording, sinks, vectors
-from ..columns import _whole_geopackage, point_source, read_columns
+from .. import compat, rasters, sinks, vectors
+from ..columns import point_source, read_columns, whole_geopackage
+from ..extending import write_extended
+from ..features import hold
 from ..field_names import is_packaged, key_index, storable
-from ..profiles.sink import _brings_keys, _extended_points, _goes_in_bulk, _write_in_bulk
-from ..profiles.source import ProfileSource, ground_of, without_garbage_collection
+from ..profiles.source import ProfileSource, ground_of
 from ..run import Run
 
 BATCH = 2**16
@@ -28,12 +29,15 @@ BATCH = 2**16
 def read_stations(run: Run) -> ProfileSource:
     """As a profile source that has no values, and one line unless a field is called line."""
     layer = point_source(run)
-    with without_garbage_collection():
-        features = recording.read_features(run, "INPUT", layer)
-    if not features:
+    with progress.stage(0.0, 0.5):
+        features = hold(run, "INPUT", layer)
+    if not features.count:
         raise InputError("The layer has no features, or none is selected. Choose a layer of stations or readings.")
-    (x, y), crs, index = vectors.point_coordinates(features), layer.sourceCrs(), layer.fields().lookupField("line")
-    labels, group = vectors.grouped([f[index] for f in features]) if index >= 0 else ([1], np.zeros(x.size, np.intp))
+    crs, index = layer.sourceCrs(), layer.fields().lookupField("line")
+    with progress.stage(0.5, 1.0):
+        places, lines = features.table([index] if index >= 0 else [], 2)
+    x, y = places.T
+    labels, group = vectors.grouped(lines[0]) if lines else ([1], np.zeros(x.size, np.intp))
     survey = Survey(x, y, np.zeros(x.size), group, labels, ground_of(run, crs, x, y))
     label_field = compat.new_field("line", int)
     return ProfileSource(survey, layer.sourceName(), crs, layer.fields(), layer.wkbType(), features, label_field)
@@ -55,7 +59,7 @@ class Readings:
         else:
             self._source = read_stations(run)
             self.x, self.y = self._source.survey.x, self._source.survey.y
-            self.z = vectors.point_places(self._source.features, 3)[:, 2] if QgsWkbTypes.hasZ(self._kind) else None
+            self.z = self._source.features.heights() if QgsWkbTypes.hasZ(self._kind) else None
             self.numbers = {name: self._source.column(name) for name in names}
         for name, values in self.numbers.items():
             vectors.require_numbers(values, name)
@@ -64,7 +68,7 @@ class Readings:
         place = self._run.drafts.place("OUTPUT")
         if not is_packaged(place) or place.path.startswith("/vsi") or key_index(self._fields) or not rtree.can_pack():
             return None
-        table = _whole_geopackage(self._run, list(range(self._fields.count())))
+        table = whole_geopackage(self._run, list(range(self._fields.count())))
         return StoredPoints.find(*table, self._fields.names()) if table else None
 
     def values(self, name: str) -> list[Any]:
@@ -72,7 +76,7 @@ class Readings:
         index = vectors.field_index(self._fields, name)
         if self._stored:
             return self._stored.column(self._fields[index].name())
-        return [feature[index] for feature in self._source.features]
+        return self._source.features.values(index)
 
     def degrees(self) -> Array:
         """Longitudes and latitudes of WGS 84."""
@@ -92,13 +96,12 @@ class Readings:
 
     def write(self, results: dict[str, Array]) -> dict[str, str]:
         """Add these columns to OUTPUT. Returns the names that they got."""
-        run, place = self._run, self._run.drafts.place("OUTPUT")
-        keyed, fields = bool(self._stored) or (is_packaged(place) and _brings_keys(self._source)), self._fields
+        run, fields = self._run, self._fields
         for title in results:
             fields = QgsProcessingUtils.combineFields(fields, sinks.fields_of(**{title: float}))
-        fields = storable(fields, place, keyed)
         if self._stored:
-            draft = sinks.write_features(run, "OUTPUT", fields, [], 0, self._kind, self.crs, keyed)
+            fields = storable(fields, run.drafts.place("OUTPUT"), keyed=True)
+            draft = sinks.write_features(run, "OUTPUT", fields, [], 0, self._kind, self.crs, keyed=True)
             try:
                 self._stored.extend_into(draft, self.x, self.y, list(results.values()))
             except sqlite3.Error as error:
@@ -106,15 +109,5 @@ class Readings:
                     f"'{run.label('OUTPUT')}' could not be written ({error}). Free some disk space."
                 ) from error
         else:
-            self._write_features(fields, list(results.values()), keyed)
+            fields = write_extended(run, "OUTPUT", self._source, fields, list(results.values()))
         return dict(zip(results, fields.names()[-len(results) :]))
-
-    def _write_features(self, fields: QgsFields, results: list[Array], keyed: bool) -> None:
-        run, source = self._run, self._source
-        columns = [np.where(np.isnan(values), None, values) for values in results]  # type: ignore[call-overload]
-        with without_garbage_collection():
-            if is_packaged(run.drafts.place("OUTPUT")) and _goes_in_bulk(source, keyed):
-                _write_in_bulk(run, source, fields, columns, "OUTPUT", keyed)
-            else:
-                features = _extended_points(source, columns)
-                sinks.write_features(run, "OUTPUT", fields, features, self.x.size, self._kind, self.crs, keyed)

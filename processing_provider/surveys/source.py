@@ -55,9 +55,8 @@ def read_survey_features(run: Run) -> tuple[PreparedSurvey, ProfileSource]:
 
 def _altitudes(run: Run, source: ProfileSource) -> Array | None:
     if name := run.text("ALTITUDE_FIELD"):
-        index = vectors.field_index(source.fields, name)
-        return vectors.numbers([feature[index] for feature in source.features], name, may_be_null=True)
-    return vectors.point_places(source.features, 3)[:, 2] if QgsWkbTypes.hasZ(source.wkb_type) else None
+        return source.column(name, may_be_null=True)
+    return source.features.heights() if QgsWkbTypes.hasZ(source.wkb_type) else None
 
 
 def _prepared(
