@@ -9,7 +9,6 @@ from .errors import InputError
 from .field import AnyField, Array
 from .grid import Grid
 from .spectral import kernels, recipes
-from .spectral.transform import filtered
 
 
 def gain_control(grid: Grid, window: float, greatest_gain: float = 10) -> Grid:
@@ -29,7 +28,7 @@ def tilt_gradient(grid: Grid) -> Grid:
 
 def vertical_integral(field: AnyField, order: float = 1) -> AnyField:
     """In the field's units times metres, about an unknown level."""
-    return filtered(field, kernels.vertical_integral(order))
+    return recipes.applied(field, kernels.vertical_integral(order))
 
 
 def remove_trend(grid: Grid, order: int = 1, regional: bool = False) -> Grid:

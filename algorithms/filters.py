@@ -5,32 +5,31 @@ from __future__ import annotations
 from .field import AnyField
 from .grid import Grid
 from .spectral import kernels, magnetic, recipes
-from .spectral.transform import filtered
 
 
 def upward_continue(field: AnyField, distance: float) -> AnyField:
     """The field `distance` metres higher."""
-    return filtered(field, kernels.upward(distance))
+    return recipes.applied(field, kernels.upward(distance))
 
 
 def derivative(field: AnyField, direction: str = "z", order: float = 1) -> AnyField:
     """The derivative per metre toward "x" (east, or along a profile), "y" (north) or "z" (down)."""
-    return filtered(field, kernels.derivative(direction, order))
+    return recipes.applied(field, kernels.derivative(direction, order))
 
 
 def separate(field: AnyField, top: float, bottom: float | None = None) -> AnyField:
     """The field of the sources between two depths, in metres below the survey (Jacobsen, 1987)."""
-    return filtered(field, kernels.slab(top, bottom))
+    return recipes.applied(field, kernels.slab(top, bottom))
 
 
 def band_pass(field: AnyField, shortest: float | None, longest: float | None = None, order: float = 8) -> AnyField:
     """The wavelengths between two limits in metres, either of which may be None."""
-    return filtered(field, kernels.band_pass(shortest, longest, order))
+    return recipes.applied(field, kernels.band_pass(shortest, longest, order))
 
 
 def directional(grid: Grid, strike: float, width: float = 15, keep: bool = False, longest: float | None = None) -> Grid:
     """Without, or with only, the features that strike within `width` degrees of an azimuth."""
-    return filtered(grid, kernels.directional(strike, width, keep, longest))
+    return recipes.applied(grid, kernels.directional(strike, width, keep, longest))
 
 
 def reduce_to_pole(

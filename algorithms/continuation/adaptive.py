@@ -16,6 +16,7 @@ from scipy.ndimage import binary_erosion, gaussian_filter
 from .. import progress, threads
 from ..field import Array
 from ..grid import Grid
+from ..spectral.kernels import Kernel
 from ..spectral.transform import Transform, add_waves
 from .ladder import Band, Ladder
 from .spikes import BLOCK, noise_excess
@@ -89,12 +90,12 @@ def _adapt(transform: Transform[Grid], ladder: Ladder, excess: Array | None, smo
     if excess is not None:
         excess = np.pad(excess, [(0, max(n // BLOCK - m, 0)) for n, m in zip(transform.shape, excess.shape)], "edge")
     inland = _inland(transform) if ladder.bands[-1].fine else None
-    for band, shape in progress.steps(list(zip(ladder.bands, shapes))):
+    for band, kernel, shape in progress.steps(list(zip(ladder.bands, ladder.band_kernels, shapes))):
         coarseness = np.divide(transform.shape, shape)
         widths = FOOTPRINT * 2 * np.pi / band.middle / (coarseness * transform.field.spacings)
         noisier = None if excess is None else _spread(excess, widths * coarseness / BLOCK)
         with progress.stage(0, 0):
-            weighing = _Weighing(_band_values(transform, ladder, band, shape), coarseness.prod(), ladder, band, widths)
+            weighing = _Weighing(_band_values(transform, kernel, shape), coarseness.prod(), ladder, band, widths)
             threads.each(
                 partial(weighing.weigh, known, noisier, inland), threads.blocks(shape[0], shape[1], BLOCK_CELLS)
             )
@@ -188,14 +189,13 @@ def _half(shape: Array | tuple[int, ...]) -> tuple[int, int]:
     return shape[0], shape[1] // 2 + 1
 
 
-def _band_values(transform: Transform[Grid], ladder: Ladder, band: Band, shape: tuple[int, ...]) -> Array:
+def _band_values(transform: Transform[Grid], kernel: Kernel, shape: tuple[int, ...]) -> Array:
     waves = np.empty(_half(shape), transform.coefficients.dtype)
     rows, columns = np.rint(fft.fftfreq(shape[0]) * shape[0]).astype(int), slice(waves.shape[1])
-    gain = ladder.kernel(band.gain).gain
 
     def multiply(part: slice) -> None:
         k = transform.wavenumbers.rows(rows[part]).columns(columns)
-        np.multiply(transform.coefficients[rows[part], columns], gain(k), out=waves[part])
+        kernel.multiply(transform.coefficients[rows[part], columns], k, waves[part])
 
     threads.each(multiply, threads.blocks(*waves.shape))
     return fft.irfft2(waves, shape, overwrite_x=True, workers=threads.count())

@@ -47,5 +47,4 @@ def _has_places(problem: Problem) -> bool:
     sides = [np.multiply(sample.values.shape, sample.spacings).min() for sample in problem.samples]
     if not sides or sides[0] <= FEWEST_DISTANCES * problem.distance:
         return False
-    depths = (source_depth(fit_spectrum(each)) for each in (problem.spectrum, problem.ordinary_spectrum))
-    return any(problem.distance < FURTHEST * depth for depth in depths)
+    return problem.distance < FURTHEST * max(source_depth(problem.survey_model), source_depth(problem.ordinary_model))

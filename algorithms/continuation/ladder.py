@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -79,6 +80,10 @@ class Ladder:
     """Of any further error that is the same everywhere."""
     damping: Callable[[Wavenumbers], Array] | None = None
     """A further gain, which depends on direction."""
+
+    @cached_property
+    def band_kernels(self) -> list[Kernel]:
+        return [self.kernel(band.gain) for band in self.bands]
 
     def kernel(self, gain: Array, reach: float = 0.0) -> Kernel:
         radial = tabulated(lambda k: np.interp(k, self.knots, gain), self.knots[-1], reach)

@@ -43,6 +43,17 @@ class Problem:
         """Signal and noise, given that the sources lie below the level asked for."""
         return fit_spectrum(self.spectrum, self.distance)
 
+    @cached_property
+    def survey_model(self) -> SpectrumModel:
+        """The noise and the limits belong to the survey, so they come from a fit that does not know the distance."""
+        return fit_spectrum(self.spectrum)
+
+    @cached_property
+    def ordinary_model(self) -> SpectrumModel:
+        """The same on ordinary ground."""
+        ordinary = self.ordinary_spectrum
+        return self.survey_model if ordinary is self.spectrum else fit_spectrum(ordinary)
+
     def growth(self, wavenumber: Array) -> Array:
         """exp(kh), held short of overflow."""
         return np.exp(np.minimum(wavenumber * self.distance, LARGEST_EXPONENT))

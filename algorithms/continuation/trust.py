@@ -8,7 +8,7 @@ import numpy as np
 
 from ..field import Array
 from ..figures import figure
-from ..spectral.model import SpectrumModel, fit_spectrum
+from ..spectral.model import SpectrumModel
 from .operator import LARGEST_EXPONENT, Operator, Problem
 
 SAFE_ERROR_SHARE = 0.2
@@ -52,12 +52,10 @@ class Trust:
 
 
 def assess(problem: Problem, operator: Operator) -> Trust:
-    spectrum, model = problem.spectrum, problem.model
+    spectrum, model, survey = problem.spectrum, problem.model, problem.survey_model
     gain = operator.response(spectrum.wavenumber)
-    # The noise and the limits belong to the survey, so they come from a fit that does not know the distance asked for.
-    survey = fit_spectrum(spectrum)
     return Trust(
-        _noise(survey, problem),
+        _noise(problem),
         _resolution(problem, operator),
         max(
             expected_error(model, problem.distance, gain),
@@ -74,9 +72,9 @@ def _least_error(survey: SpectrumModel, kept: Array) -> float:
     return float(np.sqrt(survey.spectrum.variance(lost)))
 
 
-def _noise(survey: SpectrumModel, problem: Problem) -> float:
+def _noise(problem: Problem) -> float:
     """That of ordinary ground, where a few sharp anomalies would pass for much more."""
-    whole, ordinary = survey.noise_deviation, fit_spectrum(problem.ordinary_spectrum).noise_deviation
+    whole, ordinary = problem.survey_model.noise_deviation, problem.ordinary_model.noise_deviation
     return whole if whole < 1.2 * ordinary else ordinary
 
 

@@ -30,6 +30,11 @@ class Kernel:
     reach: float = 0.0
     """Metres over which the filter spreads a point; the padding grows with it."""
 
+    def multiply(self, waves: Array, k: Wavenumbers, out: Array) -> None:
+        """A block of a spectrum by the gain. An overflow is left for the inverse transform to refuse."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            np.multiply(waves, self.gain(k), out=out)
+
 
 def upward(distance: float) -> Kernel:
     """exp(−|k| h) for h metres up."""
@@ -118,12 +123,14 @@ def tabulated(response: Callable[[Array], Array], highest: float, reach: float =
     """A radial gain that is dear to compute, looked up in a table that runs to wavenumber `highest`."""
     knots = highest * np.linspace(0, 1, TABLE_KNOTS) ** 2
     with np.errstate(over="ignore", invalid="ignore"):
-        table = np.interp(np.linspace(0, highest, TABLE_ENTRIES), knots, response(knots))
-        single = table.astype(np.float32)
-    scale = (TABLE_ENTRIES - 1) / highest
+        gains = response(knots)
+    scale, tables = (TABLE_ENTRIES - 1) / highest, dict[np.dtype, Array]()
 
     def gain(k: Wavenumbers) -> Array:
-        entries = single if k.radial.dtype == np.float32 else table
-        return entries.take((k.radial * scale + 0.5).astype(np.intp), mode="clip")
+        precision = k.radial.dtype
+        if precision not in tables:
+            with np.errstate(over="ignore", invalid="ignore"):
+                tables[precision] = np.interp(np.linspace(0, highest, TABLE_ENTRIES), knots, gains).astype(precision)
+        return tables[precision].take((k.radial * scale + 0.5).astype(np.intp), mode="clip")
 
     return Kernel(gain, trend_gain=1.0, reach=reach)

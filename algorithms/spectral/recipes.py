@@ -1,4 +1,4 @@
-"""Filters that take several kernels, or choose theirs from the data's spectrum."""
+"""Filters applied to a field: one kernel, several, or those chosen from the data's spectrum."""
 
 from __future__ import annotations
 
@@ -29,7 +29,8 @@ class Recipe:
         return cls(lambda _: [kernel], reach=kernel.reach)
 
 
-def applied(field: AnyField, recipe: Recipe) -> AnyField:
+def applied(field: AnyField, recipe: Recipe | Kernel) -> AnyField:
+    recipe = recipe if isinstance(recipe, Recipe) else Recipe.of(recipe)
     with progress.stage(0.0, 0.5):
         transform = Transform(field, recipe.reach)
         kernels, parts = recipe.kernels(lambda: transform.spectrum), []

@@ -9,7 +9,7 @@ import numpy as np
 from ..field import Array
 from ..grid import Grid
 from ..spectral.kernels import Kernel
-from ..spectral.transform import filtered
+from ..spectral.recipes import applied
 from ..spectral.wavenumbers import Wavenumbers
 
 ALONG_LINES, ACROSS_LINES = 10, 4
@@ -45,7 +45,7 @@ class Minty:
         return self._longer_than(self.along, self.azimuth, k)
 
     def _unlimited(self, grid: Grid) -> Grid:
-        return filtered(
+        return applied(
             grid, Kernel(lambda k: self._long(k) * (1 - self._longer_than(self.across, self.azimuth + 90, k)))
         )
 
@@ -53,4 +53,4 @@ class Minty:
         """Low-pass along the lines and high-pass across them, limited, and smoothed again."""
         limited = np.clip(self._unlimited(grid).values, -self.limit, self.limit)
         smooth = Kernel(lambda k: self._long(k) * self._longer_than(self.spacing, self.azimuth + 90, k), trend_gain=1.0)
-        return filtered(grid.with_values(limited), smooth).values
+        return applied(grid.with_values(limited), smooth).values

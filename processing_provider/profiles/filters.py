@@ -21,9 +21,9 @@ class ProfileKernel(ProfileFilter):
         raise NotImplementedError
 
     def function(self, run: Run) -> Callable[[Profile], Profile]:
-        from ...algorithms.spectral.transform import filtered
+        from ...algorithms.spectral.recipes import applied
 
-        return partial(filtered, kernel=self.kernel(run))
+        return partial(applied, recipe=self.kernel(run))
 
 
 class ProfileUpwardContinue(operations.Upward, ProfileKernel):
