@@ -47,12 +47,15 @@ class Windows:
         starts = list(range(0, max(length - self.step // 2, 1), self.step))
         return [slice(first, stop) for first, stop in zip(starts, [*starts[1:], length])]
 
+    def written(self, core: slice, length: int) -> slice:
+        return slice(max(core.start - self.fade, 0), min(core.stop + self.fade, length))
+
     def _around(self, core: slice, length: int) -> tuple[slice, slice, Array]:
         """What a window sees; what it writes, counted from there; and with what weight."""
-        first, stop = max(core.start - self.fade, 0), min(core.stop + self.fade, length)
-        seen = slice(max(first - self.halo, 0), min(stop + self.halo, length))
-        weight = cross_fade(core, slice(first, stop), length, self.fade)
-        return seen, slice(first - seen.start, stop - seen.start), weight.astype(np.float32)
+        part = self.written(core, length)
+        seen = slice(max(part.start - self.halo, 0), min(part.stop + self.halo, length))
+        weight = cross_fade(core, part, length, self.fade)
+        return seen, slice(part.start - seen.start, part.stop - seen.start), weight.astype(np.float32)
 
     def row(
         self,
@@ -62,8 +65,12 @@ class Windows:
         work: Work,
         idle: Work,
         core: slice,
+        inner: Work | None = None,
     ) -> Array:
-        """The weighted results of one row of windows. `idle` stands in for `work` where data are too few."""
+        """The weighted results of one row of windows.
+
+        `idle` stands in for `work` where data are too few, and any `inner` work where a window is clear of the border.
+        """
         seen, written, down = self._around(core, shape[0])
         strips, total = [read(seen) for read in readers], np.empty(0)
         for columns in self.cores(shape[1]):
@@ -71,7 +78,8 @@ class Windows:
             across, kept, weight = self._around(columns, shape[1])
             grids = [geometry.with_values(strip[:, across]) for strip in strips]
             enough = min(np.count_nonzero(np.isfinite(grid.values)) for grid in grids) >= 4 * SMALLEST_SIDE**2
-            result = (work if enough else idle)(grids)[..., written, kept]
+            clear = all(part.start > 0 and part.stop < length for part, length in zip((seen, across), shape))
+            result = (idle if not enough else inner if inner and clear else work)(grids)[..., written, kept]
             total = total if total.size else np.zeros((*result.shape[:-1], shape[1]), result.dtype)
             total[..., across][..., kept] += result * (down[:, None] * weight)
         return total

@@ -8,6 +8,7 @@ from scipy.ndimage import distance_transform_edt, map_coordinates
 from scipy.special import j0
 
 from ..field import Array
+from ..samples import stride_for
 from .operator import Problem
 
 GUESSED = 0.24
@@ -16,10 +17,6 @@ RIM = 0.12
 """Of the grid's shorter side: the border that the stated RMS error leaves out."""
 SKETCH_SIDE, MAP_SIDE, MEAN_SIDE = 80, 256, 512
 """The most nodes along a side: for this error's mean, for its map, and for the mean of the filter's own."""
-
-
-def stride_for(shape: tuple[int, ...], side: int) -> int:
-    return -(-max(shape) // side)
 
 
 class Beyond:

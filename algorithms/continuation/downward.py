@@ -12,18 +12,17 @@ from ..choices import ALPHA_RULES, CONTINUATION_METHODS
 from ..errors import InputError, require_choice, require_positive
 from ..field import AnyField, Array, excerpt, require_size
 from ..grid import Grid
-from ..large.microlevelling import microlevel
+from ..samples import stride_for
 from ..spectral.transform import Transform
 from .automatic import automatic
-from .beyond import MAP_SIDE, MEAN_SIDE, SKETCH_SIDE, beyond_of, inner_part, stride_for
-from .flaws import Flaws, lines_of, tell_spikes
+from .beyond import MAP_SIDE, MEAN_SIDE, SKETCH_SIDE, beyond_of, inner_part
+from .flaws import Flaws
 from .improved import improved
 from .isvd import isvd
+from .mending import Data, InMemory, mended
 from .multiscale import multiscale
 from .operator import Operator, Problem
-from .ordinary import samples_of
 from .plain import plain
-from .spikes import find_spikes, roughness_deviation
 from .tikhonov import tikhonov
 from .trust import Trust, assess
 from .wiener import wiener
@@ -83,6 +82,11 @@ class Continuation(Generic[AnyField]):
         return self.plan.trust
 
 
+def prepared(data: Data, settings: Settings) -> tuple[Data, list[Grid], Flaws]:
+    """A grid, its samples, and what was taken out of it. The published methods get it as it is."""
+    return mended(data) if settings.adapts else (data, data.samples(), Flaws())
+
+
 def plan_continuation(problem: Problem, settings: Settings) -> Plan:
     operator = choose_operator(problem, settings)
     return Plan(problem, operator, assess(problem, operator))
@@ -97,7 +101,8 @@ def downward_continue(
     if isinstance(field, Grid):
         require_size(field.values.shape, field.values.size)
         with progress.stage(0.0, 0.15):
-            field, samples, flaws = _prepared(field, settings)  # type: ignore[assignment]
+            data, samples, flaws = prepared(InMemory(field), settings)
+        field = data.grid  # type: ignore[assignment]
     elif error:
         raise InputError("Only a grid has a map of its error. Use the profile's expected error.")
     with progress.stage(0.15, 0.5):
@@ -109,26 +114,6 @@ def downward_continue(
         values, plan, deviation = _applied(transform, plan, error)
     plan.announce()
     return Continuation(field.with_values(values), plan, None if deviation is None else field.with_values(deviation))
-
-
-def _prepared(grid: Grid, settings: Settings) -> tuple[Grid, list[Grid], Flaws]:
-    """The published methods get the grid as it is."""
-
-    def samples() -> list[Grid]:
-        return samples_of(lambda window: grid.with_values(grid.values[window]), grid.values.shape)
-
-    if not settings.adapts:
-        return grid, samples(), Flaws()
-    stripes = None
-    if lines := lines_of(samples()):
-        with progress.stage(0.0, 0.9):
-            levelled = microlevel(grid, lines)
-        grid, stripes = levelled.field, levelled.plan.stripes
-    with progress.stage(0.9, 1.0):
-        spikes = find_spikes(grid.values, roughness_deviation(samples()))
-    tell_spikes(spikes)
-    grid = spikes.removed_from(grid)
-    return grid, samples(), Flaws(stripes, spikes.heights.size)
 
 
 def _applied(transform: Transform[Any], plan: Plan, error: bool) -> tuple[Array, Plan, Array | None]:

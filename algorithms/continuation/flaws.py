@@ -34,13 +34,12 @@ def lines_of(samples: Sequence[Grid]) -> Settings | None:
 
 
 def tell_spikes(spikes: Spikes) -> None:
-    if count := spikes.heights.size:
-        largest = np.argsort(-np.abs(spikes.heights))[:NAMED_SPIKES]
-        named = (f"{figure(spikes.heights[i], 4)} in row {spikes.rows[i]}, column {spikes.columns[i]}" for i in largest)
-        progress.warn(
-            f"Spikes of one cell were taken out, {count} in all, since no buried source makes them. "
-            f"The largest: {'; '.join(named)}."
-        )
+    largest = np.argsort(-np.abs(spikes.heights))[:NAMED_SPIKES]
+    named = (f"{figure(spikes.heights[i], 4)} in row {spikes.rows[i]}, column {spikes.columns[i]}" for i in largest)
+    progress.warn(
+        f"Spikes of one cell were taken out, {spikes.heights.size} in all, since no buried source makes them. "
+        f"The largest: {'; '.join(named)}."
+    )
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,8 @@ A few sharp anomalies can rule a spectrum at all short wavelengths, and then pas
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from ..denoising.bands import band_sample
 from ..denoising.thresholds import median_deviation
 from ..field import SMALLEST_SIDE, Array
 from ..grid import Grid
+from ..samples import Reader, fullest_samples, spans
 from ..spectral.radial import RadialSpectrum
 from ..spectral.transform import Transform
 
@@ -24,19 +24,10 @@ PROBES, PROBE_WIDTH = np.geomspace(0.11, 3.0, 11), 0.2
 """The middles of some bands in radians per cell, and their relative width."""
 
 
-def samples_of(read: Callable[[tuple[slice, ...]], Grid], shape: tuple[int, ...]) -> list[Grid]:
-    """A few windows of one size that are full of data, far apart. A small grid is its own sample."""
+def samples_of(read: Reader, shape: tuple[int, ...]) -> list[Grid]:
+    """A small grid is its own sample."""
     side = max(shape) if shape[0] * shape[1] <= WHOLE_CELLS else SAMPLE_SIDE
-    counts = [-(-length // side) for length in shape]
-    starts = [np.linspace(0, max(n - side, 0), count).astype(int).tolist() for n, count in zip(shape, counts)]
-    corners, best = list(product(*starts)), list[tuple[int, Grid]]()
-    for tried, number in enumerate(np.random.default_rng(0).permutation(len(corners))):
-        progress.check_cancelled()
-        window = read(tuple(slice(first, min(first + side, n)) for first, n in zip(corners[number], shape)))
-        best = sorted([*best, (int(np.isfinite(window.values).sum()), window)], key=lambda pair: -pair[0])[:SAMPLES]
-        if len(best) == SAMPLES and best[-1][0] >= window.values.size * (1.0 if tried < 24 else 0.1):
-            break
-    return [window for known, window in best if known >= best[0][0] / 4]
+    return fullest_samples(read, [spans(length, side) for length in shape], SAMPLES)
 
 
 def ordinary_spectrum(spectrum: RadialSpectrum, samples: Sequence[Grid]) -> RadialSpectrum:

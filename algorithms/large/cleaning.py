@@ -19,6 +19,7 @@ from ..field import EXCERPT_SIDE, Array
 from ..formats.alignment import require_aligned
 from ..formats.grid_file import GridFile
 from ..grid import Grid
+from ..samples import fullest_samples, spans
 from ..spectral.transform import Transform
 from ..windows import Windows, Work, local_windows
 from .budget import Budget
@@ -49,34 +50,50 @@ def denoise_file(
                 grid, noise = denoise(grid, method, options)
             output.whole(grid.values)
             return noise
-        costs = COPIES * source.dtype.itemsize, 3 * source.shape[1] * source.dtype.itemsize
-        windows = local_windows(source.geometry, local_window) if local_window else Windows.least(SMALLEST_HALO)
-        with on_disk(source, budget, 0, 1, output, windows.need(*costs)) as transform:
-            with progress.stage(0.4, 0.45):
-                side = _sample_side(budget, costs[0])
-                count = int(np.clip(budget.bytes / 2 / (5 * side**2 * source.dtype.itemsize), 1, MOST_SAMPLES))
-                samples, spectrum = list(map(Transform, transform.overview.samples(side, count))), transform.spectrum
-            if method == "Wiener" and not local_window:
-                kernel, noise = wiener_kernel(samples, spectrum, options)
-                del samples
-                with progress.stage(0.45, 0.75):
-                    parts = transform.apply([kernel], last=True)
-                output.strips(combined(transform, parts, np.asarray))
-                return noise
-            rule = choose_rule(method, samples, spectrum, options)
-            del samples
+        if method == "Wiener" and not local_window:
+            return _by_kernel(source, output, options, budget)
+        return _by_windows(source, output, method, options, budget, local_window)
 
-            def work(grids: list[Grid]) -> Array:
-                return (
-                    denoise(grids[0], method, options)[0] if local_window else rule.apply(Transform(grids[0]))
-                ).values
 
-            if not local_window:
-                fitting = (Windows.within(transform.job.share, halo, *costs) for halo in _halos(rule.levels))
-                windows = next((each for each in fitting if each.need(*costs) <= transform.job.share), windows)
-            with progress.stage(0.45, 1.0):
-                _write(transform.job, [source], windows, work, lambda grids: grids[0].values, output)
-            return rule.noise
+def _by_kernel(source: Source, output: Output, options: WaveletOptions, budget: Budget) -> float:
+    with on_disk(source, budget, 0, 1, output, Windows.least(SMALLEST_HALO).need(*_costs(source))) as transform:
+        with progress.stage(0.4, 0.45):
+            kernel, noise = wiener_kernel(_samples(source, budget), transform.spectrum, options)
+        with progress.stage(0.45, 0.75):
+            parts = transform.apply([kernel], last=True)
+        output.strips(combined(transform, parts, np.asarray))
+        return noise
+
+
+def _by_windows(
+    source: Source, output: Output, method: str, options: WaveletOptions, budget: Budget, local_window: float | None
+) -> float:
+    costs = _costs(source)
+    windows = local_windows(source.geometry, local_window) if local_window else Windows.least(SMALLEST_HALO)
+    with on_disk(source, budget, 0, 0, output, windows.need(*costs)) as transform:
+        with progress.stage(0.4, 0.45):
+            job, rule = transform.job, choose_rule(method, _samples(source, budget), transform.spectrum, options)
+
+        def work(grids: list[Grid]) -> Array:
+            return (denoise(grids[0], method, options)[0] if local_window else rule.apply(Transform(grids[0]))).values
+
+        if not local_window:
+            fitting = (Windows.within(job.share, halo, *costs) for halo in _halos(rule.levels))
+            windows = next((each for each in fitting if each.need(*costs) <= job.share), windows)
+        with progress.stage(0.45, 1.0):
+            _write(job, [source], windows, work, lambda grids: grids[0].values, output)
+        return rule.noise
+
+
+def _costs(source: Source) -> tuple[int, int]:
+    """Bytes for a cell of a padded window, and for a row of the grid."""
+    return COPIES * source.dtype.itemsize, 3 * source.shape[1] * source.dtype.itemsize
+
+
+def _samples(source: Source, budget: Budget) -> list[Transform[Grid]]:
+    side = _sample_side(budget, _costs(source)[0])
+    count = int(np.clip(budget.bytes / 2 / (5 * side**2 * source.dtype.itemsize), 1, MOST_SAMPLES))
+    return list(map(Transform, fullest_samples(source.window, [spans(n, side) for n in source.shape], count)))
 
 
 def _halos(levels: int) -> list[int]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +16,7 @@ from ..spectral.radial import RadialSpectrum
 from ..spectral.recipes import Recipe, applied
 from ..spectral.transform import Transform
 from .budget import Budget
-from .job import Source, open_job
+from .job import Job, Source, open_job
 from .output import Output, output_for
 from .transform import DiskTransform, padded_shape, scratch_bytes, smallest_task
 
@@ -33,15 +33,23 @@ def read_if_it_fits(source: Source, budget: Budget, need: float) -> Grid | None:
         return source.window()
 
 
+def transform_job(
+    source: Source, budget: Budget, reach: float, results: float, outputs: Sequence[Output], task: float
+) -> AbstractContextManager[Job]:
+    """With room on disk for so many `results` beside the transform, and in memory for a `task` of so many bytes."""
+    needs = max(smallest_task(source, reach), task), scratch_bytes(source, reach, results)
+    written = (outputs[0].need[0], sum(output.need[1] for output in outputs)) if outputs else ("", 0)
+    return open_job([source], budget, *needs, written)
+
+
 @contextmanager
 def on_disk(
     source: Source, budget: Budget, reach: float, kernels: int, output: Output | None, task: float = 0.0
 ) -> Iterator[DiskTransform]:
-    """With room on disk for so many results at once, and in memory for a `task` of so many bytes."""
-    needs = max(smallest_task(source, reach), task), scratch_bytes(source, reach, kernels)
-    with open_job([source], budget, *needs, output.need if output else ("", 0)) as job:
+    """For so many kernels at once. With none, it gives only the spectrum."""
+    with transform_job(source, budget, reach, kernels, [output] if output else [], task) as job:
         with progress.stage(0.0, 0.4):
-            transform = DiskTransform(job, source, reach)
+            transform = DiskTransform(job, source, reach, kernels)
         yield transform
 
 

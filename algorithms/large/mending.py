@@ -1,18 +1,18 @@
-"""A large grid without its stripes and spikes."""
+"""How stripes and spikes come out of a grid on disk."""
 
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from .. import progress
-from ..continuation.flaws import Flaws, lines_of, tell_spikes
 from ..continuation.ordinary import samples_of
-from ..continuation.spikes import REACH, Spikes, find_spikes, roughness_deviation
+from ..continuation.spikes import REACH, Spikes, find_spikes
 from ..grid import Grid
+from ..stripes.model import Stripes
+from ..stripes.plan import Settings
 from .budget import Budget
 from .job import Job, Source
 from .microlevelling import microlevel_file
@@ -26,21 +26,29 @@ class _Despiked(Source):
         return self.spikes.removed_from(super().window(window), tuple(part.start for part in window or ()) or (0, 0))
 
 
-def mended(job: Job, source: Source, budget: Budget) -> tuple[Source, Flaws]:
-    stripes = None
-    if lines := lines_of(samples_of(source.window, source.shape)):
-        path = os.path.join(job.folder, "levelled.tif")
-        with progress.stage(0.0, 0.8):
-            stripes = microlevel_file(source.file, path, lines, budget).stripes
-        source = Source.of(path)
-    search = partial(_spikes_in, source, roughness_deviation(samples_of(source.window, source.shape)))
-    with progress.stage(0.8 * bool(lines), 1.0):
-        found = job.workers.run(search, job.strips(source.shape[0], source.shape[1] * source.dtype.itemsize))
-    spikes = Spikes(*(np.concatenate(parts) for parts in zip(*found)))
-    tell_spikes(spikes)
-    return _Despiked(source.file, source.place, source.geometry, source.dtype, spikes), Flaws(
-        stripes, spikes.heights.size
-    )
+@dataclass(frozen=True)
+class InFile:
+    source: Source
+    job: Job
+    budget: Budget
+
+    def samples(self) -> list[Grid]:
+        return samples_of(self.source.window, self.source.shape)
+
+    def levelled(self, lines: Settings) -> tuple[InFile, Stripes | None]:
+        path = os.path.join(self.job.folder, "levelled.tif")
+        plan = microlevel_file(self.source.file, path, lines, self.budget)
+        return replace(self, source=Source.of(path)), plan.stripes
+
+    def spikes(self, deviation: float) -> Spikes:
+        source = self.source
+        strips = self.job.strips(source.shape[0], source.shape[1] * source.dtype.itemsize)
+        found = self.job.workers.run(partial(_spikes_in, source, deviation), strips)
+        return Spikes(*(np.concatenate(parts) for parts in zip(*found)))
+
+    def without(self, spikes: Spikes) -> InFile:
+        source = self.source
+        return replace(self, source=_Despiked(source.file, source.place, source.geometry, source.dtype, spikes))
 
 
 def _spikes_in(source: Source, deviation: float, rows: slice) -> Spikes:

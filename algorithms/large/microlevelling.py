@@ -1,14 +1,11 @@
-"""Microlevelling of a grid in memory, or from file to file. Both work in the same windows, if the budget allows."""
+"""Microlevelling from file to file. It works in the same windows as in memory, if the budget allows."""
 
 from __future__ import annotations
 
 import math
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from contextvars import copy_context
-from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,56 +13,21 @@ import numpy as np
 from .. import progress, threads
 from ..field import Array
 from ..formats.grid_file import GridFile
-from ..grid import Grid
+from ..stripes.microlevel import FADE, STEP, microlevel, stripes_by_row
 from ..stripes.plan import Plan, Settings, choose_plan, nothing
-from ..stripes.samples import MASK_STEP, sample_sets
+from ..stripes.samples import sample_sets
 from ..windows import ROW_STEP, Windows
 from .budget import Budget
 from .filtering import read_if_it_fits
 from .job import Job, Source, open_job
 from .output import Output, output_for
-from .overview import every
 
-STEP, FADE = 512, 24
+__all__ = ["microlevel", "microlevel_file"]
 SMALLEST_STEP, SMALLEST_HALO = 2 * ROW_STEP, 32
 WINDOW_BYTES = 60
 """For each cell of a padded window."""
 SEARCH_BYTES = 36 * 2**20
 ROW_COPIES, WHOLE_COPIES = 4, 4
-
-
-@dataclass(frozen=True)
-class Microlevelled:
-    field: Grid
-    removed: Grid
-    plan: Plan
-    """Holds the lines' `azimuth` and `spacing`."""
-
-
-def microlevel(grid: Grid, settings: Settings | None = None) -> Microlevelled:
-    """A grid without the stripes of its flight lines, and those stripes."""
-    settings, values = settings or Settings(), grid.values
-    settings.require_fit(grid, values.shape)
-    with progress.stage(0.0, 0.1):
-        known = np.isfinite(values[::MASK_STEP, ::MASK_STEP])
-        plan = choose_plan(sample_sets(values.__getitem__, grid, values.shape, known), settings)
-    removed, windows = nothing(grid), Windows(STEP, FADE, plan.halo(grid))
-    if windows.halo:
-        with progress.stage(0.1, 1.0):
-            row = _row(windows, values.__getitem__, grid, values.shape, plan)
-            context = copy_context()  # so that each thread sees a cancellation
-            strips = threads.each(lambda core: context.copy().run(row, core), windows.cores(len(values)))
-            for rows, strip in windows.joined(strips, len(values)):
-                removed[rows] = strip
-    return Microlevelled(grid.with_values(values - removed), grid.with_values(removed), plan)
-
-
-def _row(
-    windows: Windows, read: Callable[[slice], Array], geometry: Grid, shape: tuple[int, ...], plan: Plan
-) -> Callable[[slice], Array]:
-    return partial(
-        windows.row, [read], geometry, shape, lambda grids: plan.removed(grids[0]), lambda grids: nothing(grids[0])
-    )
 
 
 def microlevel_file(
@@ -91,7 +53,7 @@ def microlevel_file(
         folder, size = outputs[0].need
         with open_job([source], budget, task, source.bytes * (len(outputs) - 1), (folder, size * len(outputs))) as job:
             with progress.stage(0.0, 0.1):
-                plan = _plan_of(job, source, settings)
+                plan = choose_plan(sample_sets(source.window, source.shape), settings)
             with progress.stage(0.1, 1.0):
                 _write(job, source, _removed_strips(job, source, plan, costs), outputs)
             return plan
@@ -105,30 +67,16 @@ def _whole_need(source: Source) -> float:
     return float(WHOLE_COPIES * source.bytes + max(at_once * window, search))
 
 
-def _strips(job: Job, source: Source) -> list[slice]:
-    return job.strips(source.shape[0], source.shape[1] * source.dtype.itemsize)
-
-
-def _known(source: Source, rows: slice) -> Array:
-    return np.isfinite(every(source.rows(rows), rows.start, (MASK_STEP, MASK_STEP)))
-
-
-def _plan_of(job: Job, source: Source, settings: Settings) -> Plan:
-    known = np.concatenate(job.workers.run(partial(_known, source), _strips(job, source)))
-    sets = sample_sets(lambda window: source.window(window).values, source.geometry, source.shape, known)
-    return choose_plan(sets, settings)
-
-
 def _removed_strips(job: Job, source: Source, plan: Plan, costs: tuple[int, int]) -> Iterable[tuple[slice, Array]]:
     if not (halo := plan.halo(source.geometry)):
-        strips = _strips(job, source)
+        strips = job.strips(source.shape[0], source.shape[1] * source.dtype.itemsize)
         return zip(strips, job.arrays(lambda rows: nothing(source.geometry.with_values(source.rows(rows))), strips))
     sizes = [(step, halo) for step in range(STEP, SMALLEST_STEP - 1, -ROW_STEP)]
     sizes += [(SMALLEST_STEP, less) for less in range(halo, SMALLEST_HALO, -16)]
     options = (Windows(step, FADE, reach) for step, reach in sizes)
     least = Windows(SMALLEST_STEP, FADE, SMALLEST_HALO)
     windows = next((each for each in options if each.need(*costs) <= job.share), least)
-    row = _row(windows, source.rows, source.geometry, source.shape, plan)
+    row = stripes_by_row(windows, source.rows, source.geometry, source.shape, plan)
     return windows.joined(job.arrays(row, windows.cores(source.shape[0])), source.shape[0])
 
 

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ..field import Array, fullest_window, require_size
-from ..grid import Grid
+from ..samples import stride_for
 from ..spectral.krige import tiles_on_outline
 from ..spectral.pad import GRID_DEPTH
 from ..spectral.trend import Trend, fit_trend, sample_strides
@@ -20,7 +20,7 @@ PREVIEW_SIDE = 512
 
 
 def preview_step(shape: tuple[int, int]) -> int:
-    return -(-max(shape) // PREVIEW_SIDE)
+    return stride_for(shape, PREVIEW_SIDE)
 
 
 def every(values: Array, first_row: int, strides: tuple[int, ...]) -> Array:
@@ -74,15 +74,3 @@ class Overview:
     @property
     def fullest(self) -> tuple[slice, ...]:
         return fullest_window(self._known, MASK_STEP, self.source.shape)
-
-    def samples(self, side: int, count: int) -> list[Grid]:
-        """Windows of one size that hold much data, spread over the grid."""
-        span = [min(n, max(side // MASK_STEP, 1)) for n in self._known.shape]
-        corners = np.ndindex(*(n // s for n, s in zip(self._known.shape, span)))
-        places = [[c * s for c, s in zip(corner, span)] for corner in corners]
-        filled = np.array([self._known[r : r + span[0], c : c + span[1]].mean() for r, c in places])
-        good = np.flatnonzero(filled >= 0.5 * filled.max())
-        chosen = np.random.default_rng(0).permutation(good)[:count]
-        starts = np.clip(np.array(places)[chosen] * MASK_STEP, 0, np.maximum(np.subtract(self.source.shape, side), 0))
-        windows = ([slice(a, min(a + side, n)) for a, n in zip(start, self.source.shape)] for start in starts.tolist())
-        return [self.source.window(tuple(window)) for window in windows]

@@ -60,3 +60,16 @@ class Sheet:
                 target = values[first - rows.start : stop - rows.start]
                 self.pieces.read_into(strip.start, (first - strip.start) * self.width, target)
         return values
+
+
+class Overlay(Sheet):
+    """A sheet whose strips overlap, and add up where they do."""
+
+    def rows(self, rows: slice) -> Array:
+        total = np.zeros((rows.stop - rows.start, self.width), self.dtype)
+        for strip in self.strips:
+            first, stop = max(strip.start, rows.start), min(strip.stop, rows.stop)
+            if first < stop:
+                alone = Sheet(self.pieces, [strip], self.width, self.dtype)
+                total[first - rows.start : stop - rows.start] += alone.rows(slice(first, stop))
+        return total

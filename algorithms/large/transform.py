@@ -6,7 +6,7 @@ It is the transform of `spectral.transform`, not a mosaic of small ones, so it h
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -16,7 +16,7 @@ from .. import progress, threads
 from ..field import Array
 from ..spectral.kernels import Kernel
 from ..spectral.pad import GRID_DEPTH, LONGEST_PREDICTION, following_columns, pad_columns, padded_length, row_spectra
-from ..spectral.radial import RadialSpectrum, Rings
+from ..spectral.radial import COLUMNS_SAMPLED, RadialSpectrum, Rings
 from ..spectral.transform import require_finite, restore_trend
 from ..spectral.trend import Trend
 from ..spectral.wavenumbers import Wavenumbers
@@ -25,6 +25,9 @@ from .filling import filled
 from .job import PIECES_PER_TASK, Job, Source, require_disk
 from .overview import Gaps, Overview
 from .scratch import Pieces, Sheet
+
+MOST_PROBED = 12 * COLUMNS_SAMPLED
+"""Real numbers a row, in the columns that the spectrum is taken from and their neighbours."""
 
 
 def padded_shape(source: Source, reach: float) -> tuple[int, int]:
@@ -40,8 +43,18 @@ def smallest_task(source: Source, reach: float) -> float:
     return max(strip, (3 * GRID_DEPTH + 2 * room) * source.shape[0] * size)
 
 
-def scratch_bytes(source: Source, reach: float, kernels: int) -> float:
-    return (1 + kernels) * source.shape[0] * padded_shape(source, reach)[1] * source.dtype.itemsize + source.bytes / 8
+def scratch_bytes(source: Source, reach: float, results: float) -> float:
+    """For the transform and so many results of the grid's size. With none, only its spectrum is kept."""
+    columns = padded_shape(source, reach)[1]
+    stored = (1 + results) * columns if results else 0
+    return (stored + min(columns, MOST_PROBED)) * source.shape[0] * source.dtype.itemsize + source.bytes / 8
+
+
+def _scratch_with_gaps(source: Source, reach: float, results: float, keep_filled: bool) -> float:
+    """The filled grid, with its coarser levels, is made first. Unless it is kept, the results take its place."""
+    if keep_filled:
+        return scratch_bytes(source, reach, results + 1)
+    return scratch_bytes(source, reach, 1) if results else scratch_bytes(source, reach, 0) + 1.5 * source.bytes
 
 
 @dataclass(frozen=True)
@@ -97,6 +110,41 @@ class Filtered:
         return result
 
 
+@dataclass(frozen=True)
+class _Probes:
+    """The few columns that give the spectrum, stored apart so that it takes no second reading of the rest."""
+
+    layout: _Layout
+    rings: Rings
+    groups: list[slice]
+    """Of the rings' columns."""
+    stored: list[Array]
+    """By group: those columns and their neighbours, with which the padding pools them."""
+
+    @classmethod
+    def of(cls, whole: _Layout, folder: str) -> _Probes:
+        rings = Rings(whole.wavenumbers, whole.source.geometry.spacings, whole.source.shape)
+        groups = threads.blocks(rings.columns.size, 3, whole.blocks[0].stop)
+        stored = [np.unique(_with_neighbours(rings.columns[group], whole.shape)) for group in groups]
+        stops = np.cumsum([columns.size for columns in stored]).tolist()
+        blocks = [slice(first, stop) for first, stop in zip([0, *stops], stops)]
+        return cls(replace(whole, blocks=blocks, pieces=Pieces(folder)), rings, groups, stored)
+
+    def write(self, strip: slice, waves: Array) -> None:
+        self.layout.pieces.write(strip.start, (waves.take(columns, 1) for columns in self.stored))
+
+    def sums(self, number: int) -> Array:
+        layout, group = self.layout, self.groups[number]
+        places = np.searchsorted(self.stored[number], _with_neighbours(self.rings.columns[group], layout.shape))
+        waves = layout.columns(layout.blocks[number]).take(places, 1)
+        pad_columns(waves, layout.source.shape[0])
+        return self.rings.sums(group, fft.fft(waves[:, 1::3], axis=0))
+
+
+def _with_neighbours(columns: Array, shape: tuple[int, int]) -> Array:
+    return np.clip(columns[:, None] + (-1, 0, 1), 0, shape[1] // 2).ravel()
+
+
 def _pad_side(room: int, side: tuple[Sheet, Array]) -> None:
     values = following_columns(side[1], room)
     for strip in side[0].strips:
@@ -104,7 +152,9 @@ def _pad_side(room: int, side: tuple[Sheet, Array]) -> None:
 
 
 class DiskTransform:
-    def __init__(self, job: Job, source: Source, reach: float) -> None:
+    """For so many `results` at once; with none it gives only the spectrum. Who keeps the `filled` grid discards it."""
+
+    def __init__(self, job: Job, source: Source, reach: float, results: float = 1, keep_filled: bool = False) -> None:
         self.job, shape, size = job, padded_shape(source, reach), source.dtype.itemsize
         self.strips = job.strips(source.shape[0], shape[1] * size)
         blocks = threads.blocks(shape[1] // 2 + 1, 1, max(int(job.piece / (2 * size * shape[0])), 4))
@@ -113,7 +163,7 @@ class DiskTransform:
         trend, sheet, borders = overview.trend, None, overview.sides
         del overview.sides
         if overview.gaps:
-            require_disk((job.folder, scratch_bytes(source, reach, 0) + source.bytes))
+            require_disk((job.folder, _scratch_with_gaps(source, reach, results, keep_filled)))
             with progress.stage(0.2, 0.6):
                 sheet, borders = filled(job, overview)
         else:
@@ -125,6 +175,7 @@ class DiskTransform:
             job.workers.run(partial(_pad_side, room), list(zip(pads, (borders[1], borders[0][:, ::-1]))))
         del borders
         layout = self._layout = _Layout(source, shape, self.strips, blocks, Pieces(job.folder))
+        probes = self._probes = _Probes.of(layout, job.folder)
 
         def transform(strip: slice) -> None:
             values, after, before = (sheet or source).rows(strip), pads[0].rows(strip), pads[1].rows(strip)
@@ -133,30 +184,22 @@ class DiskTransform:
                 if sheet is None:
                     trend.add_to(values[run], (strip.start + run.start, 0), -1.0)
                 waves[run] = row_spectra(values[run], after[run], before[run], shape[1])
-            layout.pieces.write(strip.start, (waves[:, block] for block in blocks))
+            probes.write(strip, waves)
+            if results:
+                layout.pieces.write(strip.start, (waves[:, block] for block in blocks))
 
         with progress.stage(0.62 if sheet else 0.22, 1.0):
             job.workers.run(transform, self.strips)
-        for used in (*pads, *filter(None, [sheet])):
+        self.filled = sheet if keep_filled else None
+        """The grid less its trend, with its gaps filled; if it has any."""
+        for used in (*pads, sheet) if sheet and not keep_filled else pads:
             used.pieces.discard()
 
     @cached_property
     def spectrum(self) -> RadialSpectrum:
-        layout = self._layout
-        rings = Rings(layout.wavenumbers, layout.source.geometry.spacings, layout.source.shape)
-
-        def add_up(block: slice) -> Array:
-            chosen = slice(*np.searchsorted(rings.columns, (block.start, block.stop)))
-            waves, wanted = layout.columns(block), rings.columns[chosen] - block.start
-            # Padding pools each column with its two neighbours.
-            waves = waves.take(np.clip(wanted[:, None] + (-1, 0, 1), 0, waves.shape[1] - 1).ravel(), 1)
-            pad_columns(waves, layout.source.shape[0])
-            return rings.sums(chosen, fft.fft(waves[:, 1::3], axis=0))
-
-        blocks = [
-            block for block in layout.blocks if ((rings.columns >= block.start) & (rings.columns < block.stop)).any()
-        ]
-        return rings.spectrum(self.job.workers.stream(add_up, blocks), self.overview.count)
+        probes = self._probes
+        sums = self.job.workers.stream(probes.sums, range(len(probes.groups)))
+        return probes.rings.spectrum(sums, self.overview.count)
 
     def apply(self, kernels: Sequence[Kernel], last: bool = False) -> list[Filtered]:
         """The `last` kernels free the spectrum's disk space."""

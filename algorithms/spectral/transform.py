@@ -95,7 +95,7 @@ class Transform(Generic[AnyField]):
     def __init__(self, field: AnyField, reach: float = 0.0) -> None:
         self.field = field
         values = field.values
-        self.shape = tuple(padded_length(n, reach / d, values.ndim) for n, d in zip(values.shape, field.spacings))
+        self.shape = self._padded_shape(reach)
         self.wavenumbers = Wavenumbers.of(self.shape, field.spacings, field.headings, values.dtype)
         self._workers = threads.count() if np.prod(self.shape) > threads.BLOCK_CELLS else 1
         with progress.stage(0.0, 0.1):
@@ -103,10 +103,22 @@ class Transform(Generic[AnyField]):
         self.inside = tuple(slice(n) for n in values.shape)
         self.count = values.size - (0 if self.gaps is None else int(np.count_nonzero(self.gaps)))
         with progress.stage(0.1, 1.0):
-            if values.ndim == 1:
-                self.coefficients = _line_spectrum(values, self.trend, self.gaps, self.shape[0])
-            else:
-                self.coefficients = _grid_spectrum(field, self.trend, self.gaps, self.shape, self._workers)
+            self.coefficients = self._waves()
+
+    def _padded_shape(self, reach: float) -> tuple[int, ...]:
+        shape = self.field.values.shape
+        return tuple(padded_length(n, reach / step, len(shape)) for n, step in zip(shape, self.field.spacings))
+
+    def _waves(self) -> Array:
+        if len(self.shape) == 1:
+            return _line_spectrum(self.field.values, self.trend, self.gaps, self.shape[0])
+        return _grid_spectrum(self.field, self.trend, self.gaps, self.shape, self._workers)
+
+    def reopen_gaps(self, field: AnyField) -> None:
+        """For a transform of values that were filled beforehand: `field` has them with their gaps."""
+        self.field, gaps = field, ~np.isfinite(field.values)
+        self.count = gaps.size - int(np.count_nonzero(gaps))
+        self.gaps = gaps if self.count < gaps.size else None
 
     @cached_property
     def spectrum(self) -> RadialSpectrum:
@@ -126,8 +138,7 @@ class Transform(Generic[AnyField]):
         product = self.coefficients if last else np.empty_like(self.coefficients)
 
         def multiply(rows: slice) -> None:
-            with np.errstate(over="ignore", invalid="ignore"):
-                np.multiply(self.coefficients[rows], kernel.gain(self.wavenumbers.rows(rows)), out=product[rows])
+            kernel.multiply(self.coefficients[rows], self.wavenumbers.rows(rows), product[rows])
 
         with progress.stage(0.0, 0.3):
             threads.each(multiply, threads.blocks(len(product), product[0].size))
@@ -168,10 +179,3 @@ class Transform(Generic[AnyField]):
 
         threads.each(finish, threads.blocks(*result.shape) if result.ndim == 2 else [slice(None)])
         return result
-
-
-def filtered(field: AnyField, kernel: Kernel) -> AnyField:
-    with progress.stage(0.0, 0.6):
-        transform = Transform(field, kernel.reach)
-    with progress.stage(0.6, 1.0):
-        return transform.apply(kernel, last=True)
