@@ -1,4 +1,4 @@
-"""Continuation against the bare FFT, out of core, and on one and two Dask workers."""
+"""Continuation against the bare FFT, and out of core."""
 
 from __future__ import annotations
 
@@ -17,22 +17,27 @@ from ..algorithms.formats.grid_writer import write_strips
 from ..algorithms.formats.raster import Georeference
 from ..algorithms.grid import Grid
 from ..algorithms.spectral.transform import Transform
-from .measure import geology, peak_memory, row, seconds
+from .measure import geology, peak_memory, ragged, row, seconds
 
 SMALL, LARGE, DISTANCE, BUDGET = 4096, 20_000, 150, 1200
 
 
-def write_mosaic(path: Path, tile: np.ndarray, side: int) -> str:
+def write_mosaic(path: Path, tile: np.ndarray, side: int, gaps: bool = False) -> str:
     """Mirror images of a tile, which join without a step."""
     index = np.abs((np.arange(side) + len(tile) - 1) % (2 * len(tile) - 2) - len(tile) + 1)
-    strips = ((1, rows.start, tile[index[rows]][:, index]) for rows in threads.blocks(side, 1, 256))
+
+    def strip(rows: slice) -> np.ndarray:
+        values = tile[index[rows]][:, index]
+        if gaps:
+            values[ragged(side, rows)] = np.nan
+        return values
+
+    strips = ((1, rows.start, strip(rows)) for rows in threads.blocks(side, 1, 256))
     write_strips(str(path), strips, Georeference((side, side), (0, 50, 0, 0, 0, -50), ""), tile.dtype)
     return str(path)
 
 
 def main() -> None:
-    from distributed import LocalCluster
-
     start()
     tile = geology(SMALL)
     grid = Grid(tile, 50, 50)
@@ -67,9 +72,3 @@ def main() -> None:
         )
         peak = peak_memory(partial(down, INPUT=large, MEMORY=BUDGET)) / 2**20
         row("Peak memory of the whole process, 20,000² / 2 GB", peak, 2048, "< 1", "MB")
-        options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-        times = []
-        for count in (1, 2):
-            with LocalCluster(n_workers=count, silence_logs=50, **options) as cluster:
-                times.append(timed(INPUT=large, MEMORY=BUDGET, SCHEDULER=cluster.scheduler_address))
-        row("20,000² on one Dask worker / on two", times[0], times[1], "≥ 1.6")

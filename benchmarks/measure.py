@@ -63,8 +63,9 @@ def geology(side: int, cell: float = 50.0, depth: float = 300.0, noise: float = 
     return 100 * (field / field.std() + noise * random.standard_normal(field.shape, np.float32))
 
 
-def ragged(side: int) -> Array:
+def ragged(side: int, rows: slice = slice(None)) -> Array:
     """A ragged outline and some holes, which together take two cells in five."""
     y, x = np.ogrid[-1 : 1 : side * 1j, -1 : 1 : side * 1j]
+    y = y[rows]
     outside = np.hypot(x, y) > 0.888 + 0.06 * np.sin(9 * np.arctan2(y, x))
     return outside | (np.sin(11 * x) * np.sin(9 * y) > 0.95)
