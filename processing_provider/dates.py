@@ -73,13 +73,14 @@ def years_of(values: Sequence[Any], name: str) -> Array:
 
     from ..algorithms import progress
     from ..algorithms.formats.grid_file import DUMMIES
-    from .vectors import BLANKS, grouped, plain
+    from ..algorithms.tables.numbers import is_null
+    from .vectors import grouped, plain
 
     def year_of(value: Any) -> float:
         value = _as_python(plain(value))
         with suppress(TypeError, ValueError):
             value = float(value)
-        if value is None or value in DUMMIES or str(value).strip().lower() in BLANKS:
+        if value is None or value in DUMMIES or is_null(str(value).strip()):
             return np.nan
         try:
             return decimal_year(value)

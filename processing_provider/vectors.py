@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -25,13 +24,12 @@ from ..algorithms import progress
 from ..algorithms.errors import InputError
 from ..algorithms.field import Array
 from ..algorithms.formats.grid_file import DUMMIES, HUGE
+from ..algorithms.tables.numbers import field_numbers
 from .run import Run
 
 BATCH = 128
 """Features that are in Python at once. Many more would not stay in the processor's cache."""
 POINT_RECORDS = {axes: np.dtype([("header", "V5"), ("place", "=f8", axes)]) for axes in (2, 3, 4)}
-BLANKS = {"", "*", "-", "null", "none", "na", "n/a", "nan"}
-GROUPED_DIGITS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
 def input_source(run: Run, name: str) -> QgsProcessingFeatureSource:
@@ -80,23 +78,13 @@ def require_numbers(values: Array, name: str) -> None:
 
 
 def numbers(values: Sequence[Any], name: str, may_be_null: bool = False) -> Array:
-    """Nulls, blanks and dummies become NaN. Text is read with a decimal point or a decimal comma.
+    """Nulls, blanks and dummies become NaN. Text is read as it is in a file.
 
     A field without a number is refused, unless it `may_be_null` and holds nothing else either.
     """
     found = floats(values)
     texts = {i: values[i].strip() for i in np.flatnonzero(np.isnan(found)).tolist() if isinstance(values[i], str)}
-    commas = [text for text in texts.values() if "," in text]
-    if commas and all(GROUPED_DIGITS.fullmatch(text) for text in commas):
-        raise InputError(
-            f"In '{name}', '{commas[0]}' may be thousands or a decimal. Convert the field to numbers first."
-        )
-    unreadable = []
-    for index, text in texts.items():
-        try:
-            found[index] = math.nan if text.lower() in BLANKS else float(text.replace(",", ".").replace("−", "-"))
-        except ValueError:
-            unreadable.append(text)
+    found[list(texts)], unreadable = field_numbers(list(texts.values()), name)
     found = without_dummies(found)
     if not may_be_null or unreadable or any(_is_no_reading(value) for value in values):
         require_numbers(found, name)

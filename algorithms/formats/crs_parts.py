@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..tables.numbers import header_numbers
 from . import crs_register as register
 from .crs_names import defined_crs, projected_on, stated_crs, utm_numbers
 
@@ -33,11 +34,6 @@ METHODS = {
     ),
 }
 """By GXF's name: the name in WKT, and the parameters in GXF's order."""
-
-
-def numbers_in(texts: Sequence[str]) -> list[float]:
-    """NaN for each that is no number."""
-    return [float(text) if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text) else math.nan for text in texts]
 
 
 @dataclass(frozen=True)
@@ -125,5 +121,5 @@ def _same_numbers(crs: str, model: str) -> bool:
 
 def _numbers(wkt: str) -> list[float]:
     projection = wkt.partition("PROJECTION[")[2]
-    values = numbers_in(re.findall(r'(?:PARAMETER|UNIT)\["[^"]*",([^,\]]+)', projection))
+    values = header_numbers(re.findall(r'(?:PARAMETER|UNIT)\["[^"]*",([^,\]]+)', projection))
     return sorted(value for value in values if value not in (0, 1))

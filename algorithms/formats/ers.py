@@ -9,7 +9,8 @@ from pathlib import Path
 
 from .. import progress
 from ..errors import InputError
-from .crs_parts import Parts, numbers_in
+from ..tables.numbers import header_numbers
+from .crs_parts import Parts
 from .raster import Georeference, Geotransform
 from .sidecars import beside
 
@@ -58,11 +59,11 @@ class Header:
         """Angles are degrees:minutes:seconds."""
         if not (text := self._given.get(name, "").partition("#")[0].strip()):
             return default
-        parts = numbers_in(text[:100].split(":")[:3])
+        parts = header_numbers(text[:100].split(":")[:3])
         value = sum(abs(part) / 60**place for place, part in enumerate(parts))
         if not value < 1e15:
             raise InputError(f"'{self._path}' has '{text[:30]}' for {name}, which is no number. Mend the header.")
-        return -value if text.startswith("-") else value
+        return math.copysign(value, parts[0])
 
     def _transform(self) -> Geotransform | None:
         names = next((pair for pair in POSITIONS if all(name in self._given for name in pair)), None)

@@ -12,8 +12,9 @@ import numpy as np
 from .. import progress
 from ..errors import InputError
 from ..field import Array
+from ..tables.numbers import header_numbers, respelled
 from .crs_names import stated_crs
-from .crs_parts import Parts, numbers_in
+from .crs_parts import Parts
 from .raster import Georeference
 from .sources import Decoded, node_transform, require_room
 from .text import Lines, text_blocks
@@ -97,7 +98,7 @@ class _Header:
         self.require(
             label == "TRANSFORM" or not re.fullmatch(r"[-+]?\d+,\d+", self.lines(label)[0]), f"#{label} has a comma"
         )
-        (value,) = numbers_in([_with_e(fields[place])])
+        (value,) = header_numbers([fields[place]])
         self.require(abs(value) < 1e300, f"#{label} is '{fields[place][:20]}'")
         return value
 
@@ -127,12 +128,7 @@ class _Header:
             name, *fields = (field.strip() for field in text.split(","))
         else:
             name, *fields = self.fields(label, line) or [""]
-        return name, numbers_in(fields)
-
-
-def _with_e(text: str) -> str:
-    """Fortran writes exponents with D."""
-    return text.replace("D", "e").replace("d", "e").replace("−", "-")
+        return name, header_numbers(fields)
 
 
 def _plain(header: _Header, body: Iterator[list[str]], count: int) -> Array:
@@ -140,7 +136,7 @@ def _plain(header: _Header, body: Iterator[list[str]], count: int) -> Array:
     for lines in body:
         progress.check_cancelled()
         text = " ".join(line for line in lines if not line.lstrip().startswith(("#", "$")))
-        cells = _with_e(text).replace(",", " ").replace("*", "nan").split()
+        cells = respelled(text).replace(",", " ").replace("*", "nan").split()
         try:
             parts.append(np.array(cells, float))
         except ValueError as error:

@@ -11,9 +11,10 @@ from pathlib import Path
 
 from .. import progress
 from ..errors import InputError
+from ..tables.numbers import header_numbers
 from . import compound
 from .crs_names import stated_crs
-from .crs_parts import Parts, numbers_in
+from .crs_parts import Parts
 from .text import text_lines
 
 LARGEST = 2**22
@@ -92,9 +93,9 @@ def _proj_record(record: str) -> Parts:
     rest = figure and PROJ_METHOD.match(record, figure.end())
     if not figure or not rest:
         return Parts(" ".join(names))
-    radius, shape, meridian = numbers_in([figure[1], figure[2], rest[1]])
+    radius, shape, meridian = header_numbers([figure[1], figure[2], rest[1]])
     eccentricity = shape if shape < 1 else ((2 - 1 / shape) / shape) ** 0.5  # or it is the inverse flattening
-    parameters = numbers_in(re.findall(r'[^\s,"]+', rest[3]))
+    parameters = header_numbers(re.findall(r'[^\s,"]+', rest[3]))
     return Parts(" ".join(names), names[-1], (radius, eccentricity, meridian), rest[2] or "", parameters)
 
 
@@ -110,7 +111,7 @@ def _geosoft_xml(file: Path) -> Parts | str:
         return ""
 
     def numbers(*names: str) -> list[float]:
-        return numbers_in([given.get(name, "") for name in names])
+        return header_numbers([given.get(name, "") for name in names])
 
     own_name = given.get("name", "") if re.search(r"\sname\s*=", start[0]) else ""
     code = given.get("wellknown_epsg", "")

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,10 +14,10 @@ from .. import progress
 from ..errors import InputError
 from ..field import Array
 from .names import is_label, is_position
-from .numbers import is_null, marks_of, number
+from .numbers import is_null, marks_of, number, plain_numbers
 from .tally import HUGE, NULL, SUSPECTS, Tally
 
-PLAIN, WHOLE = re.compile(r"[-+0-9.eE\n]*"), re.compile(r"[-+]?[0-9]{1,15}")
+WHOLE = re.compile(r"[-+]?\d{1,15}")
 UNREMARKABLE = {
     form: re.compile(rf"(?:[-+]?[0-9]{{1,15}}{fraction}\n|\**\n)*")
     for form, fraction in (("whole", ""), (".", r"(?:\.[0-9]*)?"), (",", "(?:,[0-9]*)?"))
@@ -49,7 +48,7 @@ class Column:
         self.cells += len(cells)
         if self.declared_text:
             return
-        values = _plain_numbers(cells) if "." in self.examples else None
+        values = plain_numbers(cells) if "." in self.examples else None
         if values is None:
             self._see_forms(lines, cells)
         if "text" not in self.examples:
@@ -128,12 +127,12 @@ class Column:
 
     def _numbers(self, cells: Sequence[str], mark: str) -> Array:
         """Nulls are `NULL`."""
-        values = _plain_numbers(cells) if mark == "." else None
+        values = plain_numbers(cells) if mark == "." else None
         if values is None:
             nulls = {**USUAL_NULLS, self.null: USUAL_NULLS[""]}
             text = "\n".join(map(nulls.get, cells, cells))
             has_thousands = mark == "," and "." in text
-            values = None if has_thousands else _plain_numbers(text.replace(mark, ".").split("\n"))
+            values = None if has_thousands else plain_numbers(text.replace(mark, ".").split("\n"))
         if values is None:
             read = {cell: self._number(cell, mark) for cell in set(cells)}
             values = np.array([read[cell] for cell in cells])
@@ -147,10 +146,3 @@ class Column:
 
     def _nulled(self, values: Array) -> Array:
         return np.where(values == number(self.null), NULL, values) if "." in marks_of(self.null) else values
-
-
-def _plain_numbers(cells: Sequence[str]) -> Array | None:
-    if PLAIN.fullmatch("\n".join(cells)):
-        with suppress(ValueError):
-            return np.fromiter(map(float, cells), float, len(cells))
-    return None

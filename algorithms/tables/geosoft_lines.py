@@ -13,11 +13,12 @@ import numpy as np
 
 from .. import progress
 from ..errors import InputError
-from ..formats.crs_parts import Parts, numbers_in
+from ..formats.crs_parts import Parts
 from .arrays import as_cells, element_names
 from .fiducials import common_fiducials
 from .geosoft_database import Database, opened
 from .names import candidates
+from .numbers import header_numbers
 from .records import Block, Layout, require_columns
 
 BLOCK_CELLS = 100_000
@@ -60,8 +61,8 @@ def _crs(names: list[str], settings: dict[str, dict[str, str]], current_x: str) 
     )
     if name in ("", "*unknown"):
         return ""
-    metres = next(iter(numbers_in(unit)), math.nan)
-    crs = Parts(name, datum, numbers_in(ellipsoid), method, numbers_in(parameters), metres).wkt()
+    metres = next(iter(header_numbers(unit)), math.nan)
+    crs = Parts(name, datum, header_numbers(ellipsoid), method, header_numbers(parameters), metres).wkt()
     if crs:
         progress.inform(f"The CRS is that of the channel '{channel}': {name}.")
     else:
