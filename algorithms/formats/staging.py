@@ -18,6 +18,9 @@ from .companions import among, companions, other_owner, stands_alone
 
 IN_MEMORY = "/vsimem/"
 
+_owners: dict[str, Staging] = {}
+"""Of the drafts that this process is writing."""
+
 
 class Transaction(Protocol):
     """A change to a database. It is dropped unless it is committed."""
@@ -60,7 +63,10 @@ class Staging:
             return path
         target = Path(path).absolute()
         self._folders[target] = self.folder_beside(target)
-        return str(self._folders[target] / target.name)
+        draft = str(self._folders[target] / target.name)
+        _owners[draft] = self
+        self._cleanup.callback(_owners.pop, draft)
+        return draft
 
     def publish(self) -> None:
         """Files can be put back and a commit cannot, so databases come last."""
@@ -132,8 +138,16 @@ def _say_the_same(old: Path, new: Path) -> bool:
 
 @contextmanager
 def staged(path: str, inputs: Sequence[str] = ()) -> Iterator[str]:
-    """Where to write one output. On success its files take their places."""
+    """Where to write one output. On success its files take their places.
+
+    A path that is a draft already is written as it is: whoever drafted it publishes it, or throws it away.
+    """
+    path = os.fspath(path)
+    if owner := _owners.get(path):
+        owner.inputs += inputs
+        yield path
+        return
     with ExitStack() as cleanup:
         staging = Staging(cleanup, inputs)
-        yield staging.draft(os.fspath(path))
+        yield staging.draft(path)
         staging.publish()

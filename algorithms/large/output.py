@@ -45,7 +45,7 @@ class Output:
 
 @contextmanager
 def output_for(source: Source, path: str | Path, names: tuple[str, ...] = ("",)) -> Iterator[Output]:
-    """It appears whole or not at all, and is refused at once if the disk cannot hold it."""
+    """It appears whole or not at all, and is refused at once if the disk cannot hold it. A run's draft stays one."""
     with staged(str(path), [source.file.path]) as draft:
         output = Output(draft, source, names)
         require_disk(output.need)

@@ -222,3 +222,16 @@ def test_a_locked_file_is_refused_at_once(tmp_path, name, locking):
         pytest.raises(InputError, match="locked"),
     ):
         Staging(ExitStack()).check(str(tmp_path / name))
+
+
+@pytest.mark.parametrize("published", [True, False])
+def test_a_draft_is_not_staged_again(tmp_path, published):
+    with ExitStack() as cleanup:
+        staging = Staging(cleanup)
+        draft = staging.draft(str(tmp_path / "a.tif"))
+        with staged(draft, ["source.tif"]) as inner:
+            Path(inner).write_text("new")
+        assert inner == draft and staging.inputs == ["source.tif"] and not (tmp_path / "a.tif").exists()
+        if published:
+            staging.publish()
+    assert contents(tmp_path) == ({"a.tif": "new"} if published else {})

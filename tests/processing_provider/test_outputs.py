@@ -313,3 +313,16 @@ def test_a_later_step_of_a_model_does_not_write_over_the_models_input(package):
     assert dump(package) == before
     run(model.id(), INPUT=grid, **given | {outputs["Worms"]: into(package, "worms")})
     assert "worms" in dump(package) and dump(package)["grid"] == before["grid"]
+
+
+@pytest.mark.parametrize(
+    ("name", "outputs"), [("upwardcontinue", ["OUTPUT"]), ("downwardcontinue", ["OUTPUT", "ERROR"])]
+)
+def test_a_grid_is_staged_once(tmp_path, monkeypatch, rng, name, outputs):
+    from potfield.algorithms.formats.staging import Staging
+
+    drafted, draft = [], Staging.draft
+    monkeypatch.setattr(Staging, "draft", lambda staging, path: drafted.append(path) or draft(staging, path))
+    paths = {output: str(tmp_path / f"{output}.tif") for output in outputs}
+    run(name, INPUT=write_raster(tmp_path / "in.tif", rng.normal(size=(40, 40))), DISTANCE=10, **paths)
+    assert sorted(drafted) == sorted(paths.values()) and all(map(os.path.isfile, drafted))
