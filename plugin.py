@@ -26,7 +26,8 @@ class PotfieldPlugin:
             keep_workers()
             self.provider = PotfieldProvider()
             QgsApplication.processingRegistry().addProvider(self.provider)
-            self.provider.refreshAlgorithms()
+            self.provider.load_models()
+            self.provider.algorithmsLoaded.emit()
 
     def initGui(self) -> None:
         self.initProcessing()

@@ -80,17 +80,19 @@ ALGORITHMS = (
     DemoSurvey,
     StackedProfiles,
 )
+ID = "potfield"
 MODELS = Path(__file__).parents[1] / "models"
 
 
-def shipped_models() -> list[QgsProcessingModelAlgorithm]:
-    models = [(QgsProcessingModelAlgorithm(), str(file)) for file in sorted(MODELS.glob("*.model3"))]
-    return [model for model, file in models if model.fromFile(file)]
+def loaded_models() -> list[QgsProcessingModelAlgorithm]:
+    """Those in the toolbox. QGIS deletes them whenever it refreshes the provider."""
+    provider = QgsApplication.processingRegistry().providerById(ID)
+    return [each for each in provider.algorithms() if isinstance(each, QgsProcessingModelAlgorithm)] if provider else []
 
 
 class PotfieldProvider(QgsProcessingProvider):
     def id(self) -> str:
-        return "potfield"
+        return ID
 
     def name(self) -> str:
         return "Potfield"
@@ -112,7 +114,12 @@ class PotfieldProvider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
-        # A model finds its steps through the registry, so it can load only once the provider is in there.
-        if QgsApplication.processingRegistry().providerById(self.id()):
-            for model in shipped_models():
+        if QgsApplication.processingRegistry().providerById(ID):
+            self.load_models()
+
+    def load_models(self) -> None:
+        """A model finds its steps through the registry, so it can load only once the provider is in there."""
+        for file in sorted(MODELS.glob("*.model3")):
+            model = QgsProcessingModelAlgorithm()
+            if model.fromFile(str(file)):
                 self.addAlgorithm(model)

@@ -13,7 +13,7 @@ from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
 
 from ..processing_provider.base import ICON
-from ..processing_provider.provider import shipped_models
+from ..processing_provider.provider import loaded_models
 from ..processing_provider.requirements import shortfall
 from . import PICKS_ENTRY, PROJECT_ENTRY
 from .shading import Shading
@@ -52,21 +52,23 @@ class Launcher(QObject):
         self.entries = list(self.buttons)
         for button in self.buttons:
             iface.addToolBarIcon(button)
-        for model in shipped_models():
+        for model in loaded_models():
             self.entries.append(QAction(self.tr("Open model: {0}").format(model.name()), self))
-            self.entries[-1].triggered.connect(partial(self._edit, model))
+            self.entries[-1].triggered.connect(partial(self._edit, model.id()))
         for entry in self.entries:
             iface.addPluginToMenu(MENU, entry)
         QgsProject.instance().readProject.connect(self._opened)
         self._opened()
 
-    def _edit(self, model: QgsProcessingModelAlgorithm, *_: object) -> None:
+    def _edit(self, identifier: str, *_: object) -> None:
         """A copy without a file, so that saving asks where and leaves the shipped one alone."""
         try:
             from processing.modeler.ModelerDialog import ModelerDialog
         except ImportError:
             self.iface.messageBar().pushWarning("Potfield", self.tr("Enable the Processing plugin to open models."))
             return
+        model = QgsProcessingModelAlgorithm()
+        model.loadVariant(QgsApplication.processingRegistry().algorithmById(identifier).toVariant())
         ModelerDialog.create(model).show()
 
     def _opened(self, *_: object) -> None:

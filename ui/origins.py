@@ -25,6 +25,7 @@ from ..algorithms.field import Array
 from ..algorithms.formats.ground import Ground
 from ..algorithms.lines.drawn import stations
 from ..algorithms.lines.survey import Line, Survey
+from ..algorithms.tables.names import candidates
 from ..processing_provider import compat, rasters, recording, vectors
 from .state import Origin
 
@@ -50,7 +51,8 @@ def origin_of(layer: QgsVectorLayer, feature: QgsFeature, current: Origin) -> Or
         return replace(current, feature=feature.id())
     numeric = [field.name() for field in layer.fields() if field.isNumeric()] or layer.fields().names()
     likely = [name for name in numeric if re.search("^result|^value|mag|tmi|grav|bouguer", name, re.IGNORECASE)]
-    lines = sorted((name for name in layer.fields().names() if "line" in name.lower()), key=len)
+    names = layer.fields().names()
+    lines = [names[index] for index in candidates(names, "line")]
     field, line_field = (likely or numeric or [""])[-1], (lines or [""])[0]
     return Origin(current.grid, layer=layer.id(), feature=feature.id(), field=field, line_field=line_field)
 
