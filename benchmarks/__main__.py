@@ -19,10 +19,12 @@ EVERYTHING = (
     "terrain",
     "hills",
     "deliveries",
+    "gridding",
     "surfaces",
     "surveys",
     "large",
 )
+"""What runs when none is named. "huge" runs only by name."""
 
 if __name__ == "__main__":
     first, *others = sys.argv[1:] or EVERYTHING

@@ -1,4 +1,4 @@
-"""The line importer beside `ogr2ogr`, its memory, and gridding beside `gmt surface`."""
+"""The line importer beside `ogr2ogr`, and its memory."""
 
 from __future__ import annotations
 
@@ -10,8 +10,7 @@ from pathlib import Path
 import numpy as np
 from in_qgis import run, start
 
-from ..algorithms.gridding.lines import grid_lines
-from .measure import geology, peak_memory, row, seconds
+from .measure import peak_memory, row, seconds
 
 
 def _import(folder: Path, millions: int) -> float:
@@ -59,9 +58,3 @@ def main() -> None:
             "≈ 1",
             "MB",
         )
-        values = geology(1001, noise=0)[::4].ravel()
-        x, y = (axis.ravel() for axis in np.meshgrid(50.0 * np.arange(1001), 200.0 * np.arange(251)))
-        np.savetxt(folder / "lines.xyz", np.c_[x, y, values])
-        command = ["gmt", "surface", "lines.xyz", "-R0/50000/0/50000", "-I50", "-Gg.nc"]
-        theirs = seconds(partial(subprocess.run, command, cwd=folder, check=True, capture_output=True), 1)
-        row("Gridding 1001² cells / `gmt surface`", seconds(partial(grid_lines, x, y, values, cell_size=50), 1), theirs)

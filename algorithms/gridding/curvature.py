@@ -3,63 +3,98 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
 
 from .. import progress
 from ..field import Array
 from ..solvers import conjugate_gradients
-from .multigrid import Multigrid
+from . import bending, sampling
+from .multigrid import Multigrid, coarse_solver
 
 FIDELITY = 300.0
 """The weight of a cell's readings against its squared curvature."""
-ITERATIONS, TOLERANCE = 200, 1e-6
+ITERATIONS, TOLERANCE = 200, 5e-6
+"""The last step is taken when the error holds the energy of this misfit at every reading, in their deviations."""
+NARROWEST, STEADYING_TENSION = 0.1, 1e-3
+"""Without some tension, a surface would tip freely about readings that lie within this part of a cell of one line."""
 
 
 def minimum_curvature(row: Array, column: Array, values: Array, shape: tuple[int, int], tension: float = 0.0) -> Array:
     """Minimises (1 − tension) × curvature² + tension × slope², in cells, with free edges."""
-    row, column, values = _thinned(row, column, values, shape)
-    plane = np.linalg.lstsq(np.c_[np.ones(row.size), row, column], values, rcond=None)[0]
-    reading = _interpolation(row, column, shape)
-    weighted = FIDELITY * reading.T
+    if shape[0] < shape[1]:
+        return minimum_curvature(column, row, values, (shape[1], shape[0]), tension).T
+    row, column, values = sampling.cell_means(row, column, values, shape[1])
+    (level, down, across), broad = _plane(row, column, values)
+    tension = tension if broad else max(tension, STEADYING_TENSION)
+    values -= level + down * row + across * column
+    deviation = values.std()
+    values = (values / (deviation or 1)).astype(np.float32)
     with progress.stage(0.0, 0.2):
-        matrix = (weighted @ reading + _energy(shape, tension)).tocsr()
-        cycle = Multigrid(matrix, shape)
-    load = weighted @ (values - plane[0] - plane[1] * row - plane[2] * column)
+        plate = _Plate(row, column, shape, float(tension))
+    del row, column
     with progress.stage(0.2, 1.0):
-        surface = conjugate_gradients(matrix.dot, load, ITERATIONS, TOLERANCE, cycle, report=True)
-    if np.linalg.norm(matrix @ surface - load) > 1e-3 * np.linalg.norm(load):
-        progress.warn("The surface has not settled between the lines. Use larger cells.")
-    return surface.reshape(shape) + plane[0] + plane[1] * np.arange(shape[0])[:, None] + plane[2] * np.arange(shape[1])
+        surface = np.multiply(plate.through(values).reshape(shape), deviation, dtype=float)
+    surface += level + down * np.arange(shape[0])[:, None]
+    surface += across * np.arange(shape[1])
+    return surface
 
 
-def _thinned(row: Array, column: Array, values: Array, shape: tuple[int, int]) -> tuple[Array, ...]:
-    """One mean per cell, at its readings' own mean position. More would let lines that disagree twist a cell."""
-    cell = np.unique(np.rint(row).astype(np.int64) * shape[1] + np.rint(column).astype(np.int64), return_inverse=True)[
-        1
-    ]
-    count = np.bincount(cell)
-    return tuple(np.bincount(cell, terms) / count for terms in (row, column, values))
+def _plane(row: Array, column: Array, values: Array) -> tuple[Array, bool]:
+    """The level and two slopes that fit best, and whether both slopes are known. One that is not is left flat."""
+    centre, places = np.array([row.mean(), column.mean()]), np.array([row, column])
+    places -= centre[:, None]
+    variances, axes = np.linalg.eigh(places @ places.T / row.size)
+    known = variances > NARROWEST**2
+    slopes = axes[:, known] @ (axes[:, known].T @ (places @ (values - values.mean())) / row.size / variances[known])
+    return np.r_[values.mean() - slopes @ centre, slopes], bool(known.all())
 
 
-def _interpolation(row: Array, column: Array, shape: tuple[int, int]) -> sparse.csr_matrix:
-    """Biquadratic, from the nine nearest nodes."""
-    nodes, weights = [], []
-    for position, length in zip((row, column), shape):
-        nearest = np.clip(np.rint(position), 1, length - 2).astype(np.int64)
-        t = position - nearest
-        nodes.append(nearest[:, None] + (-1, 0, 1))
-        weights.append(np.c_[t * (t - 1) / 2, 1 - t * t, t * (t + 1) / 2])
-    index, entries = nodes[0][:, :, None] * shape[1] + nodes[1][:, None], weights[0][:, :, None] * weights[1][:, None]
-    return sparse.csr_matrix(
-        (entries.ravel(), index.ravel(), 9 * np.arange(row.size + 1)), (row.size, shape[0] * shape[1])
-    )
+class _Plate:
+    """A free plate, held by a spring at each of these places."""
+
+    def __init__(self, row: Array, column: Array, shape: tuple[int, int], tension: float) -> None:
+        coarse = bending.coarse_stencil(shape, tension)
+        sampling.add_squares(coarse, row, column, shape, FIDELITY)
+        coarser = coarse_solver(coarse)
+        del coarse
+        reading = self._reading = sampling.interpolation(row, column, shape)
+
+        def forces(surface: Array, values: Array | float = 0.0) -> Array:
+            total = bending.forces(surface.reshape(shape), tension).ravel()
+            total += reading.T @ (FIDELITY * (reading @ surface - values))
+            return total
+
+        bound = bending.largest_force(tension) + FIDELITY * sampling.largest_pull(reading)
+        self._forces, self._cycle = forces, Multigrid(forces, bound, shape, coarser)
+
+    def through(self, values: Array) -> Array:
+        """For values of unit deviation. Only what the outline misses is iterated on, so single precision is enough."""
+        outline = self._cycle.outline(self._reading.T @ (FIDELITY * values))
+        unbalanced = self._forces(outline, values)
+        largest = float(np.abs(unbalanced).max())
+        if largest == 0:
+            return outline
+        unbalanced /= largest
+        settling = _Settling(self._cycle, FIDELITY * values.size * (TOLERANCE / largest) ** 2)
+        excess = conjugate_gradients(self._forces, unbalanced, ITERATIONS, 0.0, settling)
+        if not settling.done:
+            progress.warn("The surface has not settled between the lines. Use larger cells.")
+        return outline - largest * excess
 
 
-def _energy(shape: tuple[int, int], tension: float) -> sparse.csr_matrix:
-    def squares(length: int) -> list[sparse.csr_matrix]:
-        first = sparse.diags([-1.0, 1.0], [0, 1], (length - 1, length), "csr")
-        return [each.T @ each for each in (sparse.identity(length, format="csr"), first, first[1:] - first[:-1])]
+class _Settling:
+    """A cycle that reports how far the error's energy has fallen, and asks for no more once it has met `goal`."""
 
-    (y0, y1, y2), (x0, x1, x2), bending = *map(squares, shape), 1 - tension
-    pairs = ((bending * y2 + tension * y1, x0), (2 * bending * y1, x1), (y0, bending * x2 + tension * x1))
-    return sum(sparse.kron(down, across, "csr") for down, across in pairs)
+    def __init__(self, cycle: Multigrid, goal: float) -> None:
+        self._cycle, self._goal = cycle, goal
+        self._energies: list[float] = []
+        self.done = False
+
+    def __call__(self, residual: Array) -> Array:
+        if self.done:
+            return np.zeros_like(residual)
+        change = self._cycle(residual)
+        self._energies.append(abs(float(np.einsum("i,i", residual, change))))
+        first, least = self._energies[0], min(self._energies)
+        self.done = least <= self._goal
+        progress.advance(1.0 if self.done else np.log(first / least) / np.log(first / self._goal))
+        return change

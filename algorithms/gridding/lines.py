@@ -13,11 +13,12 @@ from ..formats.ground import Ground, cell_position, grid_geometry
 from ..formats.raster import Georeference
 from ..grid import Grid
 from .curvature import minimum_curvature
-from .spacing import coverage, line_spacing
+from .spacing import Coverage, coverage, line_spacing
 
 __all__ = ["grid_lines", "line_spacing"]
 
-BYTES_PER_CELL = 1000
+BYTES_PER_CELL = 200
+"""With a reading in every cell. Flight lines need less."""
 ROUND_SIZES = np.array([1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10])
 
 
@@ -34,16 +35,13 @@ def grid_lines(
     if not 0 <= tension <= 1:
         raise InputError(f"The tension is {tension:g}. Give a number from 0 to 1.")
     known = np.isfinite(x) & np.isfinite(y) & np.isfinite(values)
-    x, y, values, ground = x[known], y[known], values[known], Ground.of(crs)
+    x, y, values = (each.ravel() if known.all() else each[known] for each in (x, y, values))
+    ground = Ground.of(crs)
     if x.size < 4:
         raise InputError(f"Only {x.size} points have a position and a reading. Give at least four.")
     x = x[0] + ground.wrapped(x - x[0]) if ground.geographic else x
     scale = np.concatenate(ground.scale(np.array([x.mean()]), np.array([(y.min() + y.max()) / 2])))
-    points = np.c_[x - x.mean(), y - y.mean()] * scale
-    spreads = np.linalg.eigvalsh(points.T @ points)
-    if spreads[0] <= 1e-7 * spreads[1]:
-        raise InputError("The points lie along one line, which makes no grid. Use the profile algorithms.")
-    covered = coverage(points)
+    covered = _coverage(x, y, scale)
     spacing = covered.spacing
     cell_size = usual_cell_size(spacing) if cell_size is None else cell_size
     require_positive(cell_size, "cell size")
@@ -59,7 +57,15 @@ def grid_lines(
     empty[np.rint(row).astype(np.intp), np.rint(column).astype(np.intp)] = False
     surface[distance_transform_edt(empty) * cell_size > blanking] = np.nan
     with progress.observed(progress.Recorder()):
-        return grid_geometry(place).with_values(surface.astype(grid_precision(values))), place
+        return grid_geometry(place).with_values(surface.astype(grid_precision(values), "C")), place
+
+
+def _coverage(x: Array, y: Array, scale: Array) -> Coverage:
+    points = np.c_[x - x.mean(), y - y.mean()] * scale
+    spreads = np.linalg.eigvalsh(points.T @ points)
+    if spreads[0] <= 1e-7 * spreads[1]:
+        raise InputError("The points lie along one line, which makes no grid. Use the profile algorithms.")
+    return coverage(points)
 
 
 def usual_cell_size(spacing: float) -> float:

@@ -1,52 +1,106 @@
-"""A multigrid cycle, which preconditions fourth-order problems on a grid of any size."""
+"""A multigrid cycle, which preconditions fourth-order problems on a grid of any size.
+
+Cycles run in single precision. Their operators are derived in double, and the coarsest is solved in double: there the
+small stiffness of a wide gap is what is left of large terms. Nodes are numbered along rows, which should be the shorter
+side.
+"""
 
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.linalg import cho_solve_banded, cholesky_banded
 
 from .. import progress
 from ..field import Array
+from ..solvers import Operator
+from .stencil import Product, Stencil, subdivision
 
-DIRECT_NODES = 3000
-SMOOTHING_STEPS, SMOOTHED_RANGE = 3, 25
+DIRECT_NODES, DIRECT_COLUMNS = 2000, 8
+OUTLINE_ROUNDS = 3
+FINE_SMOOTHING, COARSE_SMOOTHING = (2, 16), (7, 200)
+"""The steps, and the range of stiffness that they damp.
 
-
-def _subdivision(length: int) -> sparse.csr_matrix:
-    """Quadratic splines on half as many nodes. Linear ones would have no curvature to measure."""
-    if length < 8:
-        return sparse.identity(length, format="csr")
-    fine = np.arange(length)
-    columns = np.c_[fine // 2, fine // 2 + 1]
-    weights = np.where(fine[:, None] % 2, (0.25, 0.75), (0.75, 0.25))
-    return sparse.csr_matrix((weights.ravel(), columns.ravel(), 2 * np.arange(length + 1)))
+On a coarse grid steps are cheap, and the readings are far stiffer than the surface between them.
+"""
 
 
 class Multigrid:
-    def __init__(self, matrix: sparse.csr_matrix, shape: tuple[int, int]) -> None:
-        progress.check_cancelled()
-        self.matrix, self.coarser = matrix, None
-        if matrix.shape[0] <= DIRECT_NODES:
-            self._solve = splu((matrix + sparse.diags(1e-11 * matrix.diagonal())).tocsc()).solve
-            return
-        down, across = map(_subdivision, shape)
-        self._refine = sparse.kron(down, across, "csr")
-        self._scale = 1 / (abs(matrix) @ np.ones(matrix.shape[0]))
-        self.coarser = Multigrid((self._refine.T @ (matrix @ self._refine)).tocsr(), (down.shape[1], across.shape[1]))
+    """Approximates the inverse of `operator`.
+
+    `bound` is at least the sum of the magnitudes in each of its rows; `coarser` solves it on the next grid.
+    """
+
+    def __init__(
+        self,
+        operator: Operator,
+        bound: Array,
+        shape: tuple[int, int],
+        coarser: Multigrid | _Direct,
+        smoothing: tuple[int, float] = FINE_SMOOTHING,
+    ) -> None:
+        self._operator, self._scale, self._shape = operator, 1 / bound, shape
+        self._steps = _chebyshev_steps(*smoothing)
+        self._down, self._across = (subdivision(length).astype(np.float32) for length in shape)
+        self._up, self._back = self._down.T.tocsr(), self._across.T.tocsr()
+        self._coarser = coarser
 
     def __call__(self, load: Array) -> Array:
-        if self.coarser is None:
-            return self._solve(load)
-        guess = self._smooth(load)
-        guess += self._refine @ self.coarser(self._refine.T @ (load - self.matrix @ guess))
-        return guess + self._smooth(load - self.matrix @ guess)
-
-    def _smooth(self, load: Array) -> Array:
-        """Jacobi steps whose lengths are the roots of a Chebyshev polynomial."""
-        nodes = (1 + np.cos(np.pi * (np.arange(SMOOTHING_STEPS) + 0.5) / SMOOTHING_STEPS)) / 2
-        first, *others = (1 + (SMOOTHED_RANGE - 1) * nodes) / SMOOTHED_RANGE
-        guess = self._scale * load / first
-        for root in others:
-            guess += self._scale * (load - self.matrix @ guess) / root
+        progress.check_cancelled()
+        guess = self._steps[0] * self._scale * load
+        self._smooth(guess, load, self._steps[1:])
+        guess += self._refined(self._coarser(self._gathered(self._residual(guess, load))))
+        self._smooth(guess, load, self._steps)
         return guess
+
+    def outline(self, load: Array) -> Array:
+        """A rough solution: the coarsest grid's, smoothed on each finer one.
+
+        No residual goes back to a coarser grid, since over a wide gap that would magnify its rounding without bound.
+        """
+        guess = self._refined(self._coarser.outline(self._gathered(load)))
+        self._smooth(guess, load, OUTLINE_ROUNDS * self._steps)
+        return guess
+
+    def _residual(self, guess: Array, load: Array) -> Array:
+        response = self._operator(guess)
+        return np.subtract(load, response, out=response)
+
+    def _smooth(self, guess: Array, load: Array, steps: list[float]) -> None:
+        for step in steps:
+            change = self._residual(guess, load)
+            change *= self._scale
+            change *= step
+            guess += change
+
+    def _gathered(self, load: Array) -> Array:
+        return (self._back @ (self._up @ load.reshape(self._shape)).T).T.ravel()
+
+    def _refined(self, coarse: Array) -> Array:
+        return (self._down @ (self._across @ coarse.reshape(self._down.shape[1], -1).T).T).ravel()
+
+
+class _Direct:
+    def __init__(self, stencil: Stencil) -> None:
+        band = stencil.upper_band()
+        band[-1] *= 1 + 1e-11  # readings in a row leave the surface free to tilt about it
+        self._factor = cholesky_banded(band, overwrite_ab=True, check_finite=False)
+
+    def __call__(self, load: Array) -> Array:
+        return cho_solve_banded((self._factor, False), load, check_finite=False).astype(np.float32)
+
+    outline = __call__
+
+
+def coarse_solver(stencil: Stencil) -> Multigrid | _Direct:
+    progress.check_cancelled()
+    rows, columns = stencil.shape
+    if rows * columns <= DIRECT_NODES or columns <= DIRECT_COLUMNS:
+        return _Direct(stencil)
+    operator = Product(stencil)
+    return Multigrid(operator, operator.bound(), stencil.shape, coarse_solver(stencil.coarsened()), COARSE_SMOOTHING)
+
+
+def _chebyshev_steps(count: int, damped_range: float) -> list[float]:
+    """Lengths of Jacobi steps, from the roots of a Chebyshev polynomial. Long ones go first, or rounding would grow."""
+    nodes = (1 - np.cos(np.pi * (np.arange(count) + 0.5) / count)) / 2
+    return (damped_range / (1 + (damped_range - 1) * nodes)).tolist()
