@@ -162,7 +162,8 @@ class Plots(FigureCanvasQTAgg):
     def _show_selection(self, analysis: Analysis) -> bool:
         """Returns whether the field's axis had to change."""
         profile, shown = analysis.line.profile, _derived_curves(analysis)
-        spans, branches = (analysis.separation.spans, analysis.separation.branches) if analysis.separation else ([], [])
+        spans = analysis.separation.spans if analysis.separation else []
+        branches = analysis.separation.branches if analysis.separation else np.empty(0)
         for artist in self._moving:
             artist.remove()
         self._moving = [
