@@ -46,7 +46,7 @@ def main() -> None:
 
     in_qgis.start()
     from ..processing_provider.sun import shadings
-    from .screenshots import load
+    from .posing import load
 
     survey = load("demosurvey", TRUTH="TEMPORARY_OUTPUT")
     pole = load("reducetopole", INPUT=survey, INCLINATION=-65, DECLINATION=5)

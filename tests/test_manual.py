@@ -2,17 +2,43 @@ import importlib
 import re
 from pathlib import Path
 
+import numpy as np
+import potfield
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 PYTHON = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+PAGES = sorted(ROOT.glob("docs/*.md"))
+
+
+def examples(text):
+    return "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
 
 
 def test_the_python_examples_run(tmp_path, monkeypatch):
     pytest.importorskip("xarray")
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(re.findall(r"```python\n(.*?)```", PYTHON, re.DOTALL)), {})
+    exec(examples(PYTHON), {})
     assert {file.name for file in tmp_path.iterdir()} == {"tilt.tif", "survey.tif", "down.tif", "up.tif"}
+
+
+@pytest.mark.parametrize(
+    "name", [page.name for page in PAGES if page.stem != "python" and examples(page.read_text(encoding="utf-8"))]
+)
+def test_a_page_s_examples_run_on_a_grid_a_drape_and_a_file(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    demo = potfield.DemoSurvey().grid()
+    grid = demo.with_values(demo.values[:64, -64:])
+    potfield.write_grid("survey.tif", grid, potfield.Georeference((64, 64), (0, 40, 0, 2560, 0, -40), crs=""))
+    drape = 1400 + 30 * np.sin(np.indices((64, 64)).sum(0) / 20)
+    exec(examples((ROOT / "docs" / name).read_text(encoding="utf-8")), {"grid": grid, "drape": drape})
+
+
+def test_the_readme_leads_to_every_page_and_every_picture_is_shown():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert [page.name for page in PAGES if f"(docs/{page.name})" not in readme] == []
+    text = readme + "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    assert [image.name for image in ROOT.glob("docs/images/*") if f"images/{image.name})" not in text] == []
 
 
 def test_the_public_names_exist():
@@ -23,7 +49,7 @@ def test_the_public_names_exist():
 
 
 def test_every_link_leads_somewhere():
-    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+    for page in (ROOT / "README.md", *PAGES):
         for path, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text(encoding="utf-8")):
             target = page.parent / path if path else page
             assert target.exists(), f"{page.name}: {path}"
