@@ -12,6 +12,7 @@ import numpy as np
 from scipy import fft
 
 from .. import threads
+from ..fades import cross_fade
 from ..field import Array
 from ..solvers import Operator, conjugate_gradients
 
@@ -49,17 +50,15 @@ def krige_gaps(values: Array, gaps: Array, spacings: tuple[float, ...], iteratio
         return
     windows = [tuple(slice(max(CORE * i - HALO, 0), CORE * (i + 1) + HALO) for i in tile) for tile in tiles]
     changes = threads.each(lambda w: _likeliest_change(values[w], gaps[w], spacings, iterations), windows)
-    for window, change in zip(windows, changes):
-        rows, columns = (_blend(part, length) for part, length in zip(window, values.shape))
+    for tile, window, change in zip(tiles, windows, changes):
+        rows, columns = map(_weights, tile, window, values.shape)
         values[window] += change * np.outer(rows, columns)
 
 
-def _blend(part: slice, length: int) -> Array:
-    """Weights that cross-fade neighbouring tiles over the middle of their overlap."""
-    position = np.arange(part.start, min(part.stop, length)) + 0.5
-    rising = (position - part.start - HALO / 2) / HALO if part.start else 1.0
-    falling = (part.stop - HALO / 2 - position) / HALO if part.stop - HALO < length else 1.0
-    return np.clip(np.minimum(rising, falling), 0, 1) * np.ones(position.size)
+def _weights(index: int, part: slice, length: int) -> Array:
+    """Neighbouring tiles cross-fade over their overlap."""
+    core = slice(CORE * index, CORE * (index + 1))
+    return cross_fade(core, slice(part.start, min(part.stop, length)), length, HALO)
 
 
 @lru_cache(16)

@@ -11,6 +11,7 @@ from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
 from .. import threads
+from ..fades import fade_out
 from ..field import Array
 from ..prediction import burg, predict, predict_columns
 
@@ -94,4 +95,4 @@ def _along_line(data: Array, length: int) -> Array:
 
 
 def _fade(length: int) -> Array:
-    return np.cos(np.linspace(0, np.pi / 2, length)) ** 2
+    return fade_out(np.linspace(0, 1, length))

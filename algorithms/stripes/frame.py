@@ -6,6 +6,7 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import map_coordinates, uniform_filter1d
 
+from ..fades import fade_out
 from ..field import Array
 from ..grid import Grid
 from ..spectral.fill import fill_gaps
@@ -49,7 +50,7 @@ class LineFrame:
         count = int(np.clip(round(self.along[-1] / step), 2, rows - 1))
         self.step = float(self.along[-1] / count)
         self.stations = self.step * (np.arange(count) + 0.5)
-        nearness = np.cos(np.pi / 2 * np.clip((self.along - self.stations[:, None]) / (1.25 * self.step), -1, 1)) ** 2
+        nearness = fade_out(np.abs(self.along - self.stations[:, None]) / (1.25 * self.step))
         self._gather = (nearness / nearness.sum(1, keepdims=True)).astype(np.float32)
         self._cover = self._gather @ self._sheared_mask()
 

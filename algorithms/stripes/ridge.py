@@ -8,6 +8,7 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import map_coordinates, maximum_filter1d, uniform_filter, uniform_filter1d
 
+from ..fades import fade_in
 from ..field import Array
 from ..grid import Grid
 
@@ -29,7 +30,7 @@ class Ridge:
 
 def _taper(length: int) -> Array:
     inward = np.minimum(np.arange(length), np.arange(length)[::-1]) + 0.5
-    return (np.sin(np.pi / 2 * np.minimum(4 * inward / length, 1)) ** 2).astype(np.float32)
+    return fade_in(4 * inward / length).astype(np.float32)
 
 
 def _evened_curvature(grid: Grid) -> Array:
