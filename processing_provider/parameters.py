@@ -50,9 +50,12 @@ def number(
     return described(parameter, text, advanced)
 
 
-def choice(name: str, label: str, options: Sequence[str], text: str, advanced: bool = False) -> Parameter:
+def choice(
+    name: str, label: str, options: Sequence[str], text: str, advanced: bool = False, optional: bool = False
+) -> Parameter:
+    """One added to a released algorithm must be `optional`, or the models stored without it are no longer valid."""
     labels = [option if option[1] == " " else option[0].upper() + option[1:] for option in options]
-    return described(QgsProcessingParameterEnum(name, label, labels, defaultValue=0), text, advanced)
+    return described(QgsProcessingParameterEnum(name, label, labels, defaultValue=0, optional=optional), text, advanced)
 
 
 def flag(name: str, label: str, text: str, default: bool, advanced: bool = False) -> Parameter:

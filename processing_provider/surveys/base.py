@@ -27,4 +27,4 @@ def survey_inputs() -> list[Parameter]:
 
 def altitude_unit(units: Sequence[str]) -> Parameter:
     text = "Detect takes them as elevations in metres, and says so if they look like feet or clearances."
-    return parameters.choice("ALTITUDE_UNIT", "Altitudes are in", units, text, advanced=True)
+    return parameters.choice("ALTITUDE_UNIT", "Altitudes are in", units, text, advanced=True, optional=True)

@@ -28,7 +28,7 @@ def units() -> list[Parameter]:
     text = "Detect takes the unit of the CRS's height axis, or else metres."
     return [
         altitude_unit(ALTITUDE_UNITS),
-        parameters.choice("DEM_UNIT", "Ground elevations are in", DEM_UNITS, text, True),
+        parameters.choice("DEM_UNIT", "Ground elevations are in", DEM_UNITS, text, advanced=True, optional=True),
     ]
 
 
