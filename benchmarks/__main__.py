@@ -23,6 +23,7 @@ EVERYTHING = (
     "surfaces",
     "surveys",
     "large",
+    "cluster",
 )
 """What runs when none is named. "huge" runs only by name."""
 
