@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import repeat
+from itertools import chain, repeat
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from qgis.core import QgsFeature, QgsFields
 
-from ..algorithms import progress
+from ..algorithms import progress, threads
 from ..algorithms.field import Array
 from ..algorithms.formats.geopackage import Points
 from . import compat, sinks
@@ -21,6 +21,8 @@ from .vectors import plain
 
 if TYPE_CHECKING:
     from .profiles.source import ProfileSource
+
+CELLS_AT_ONCE = 2000
 
 
 def write_extended(run: Run, name: str, source: ProfileSource, fields: QgsFields, columns: list[Array]) -> QgsFields:
@@ -74,12 +76,12 @@ def _cells(values: Array) -> list[Any]:
 
 def _extended(source: ProfileSource, columns: list[Array]) -> Iterator[Batch]:
     """The input's own features, which saves copying every attribute through Python."""
-    first, rows = source.fields.count(), slice(0, 0)
+    first, pieces = source.fields.count(), threads.blocks(source.features.count, 1, CELLS_AT_ONCE)
+    streams = [chain.from_iterable(map(_cells, map(column.__getitem__, pieces))) for column in columns]
     for batch in source.features.batches():
-        rows = slice(rows.stop, rows.stop + len(batch))
         _exhaust(map(QgsFeature.resizeAttributes, batch, repeat(first + len(columns))))
-        for index, column in enumerate(columns, first):
-            _exhaust(map(QgsFeature.setAttribute, batch, repeat(index), _cells(column[rows])))
+        for index, cells in enumerate(streams, first):
+            _exhaust(map(QgsFeature.setAttribute, batch, repeat(index), cells))  # takes one cell a feature
         yield batch
 
 

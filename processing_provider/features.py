@@ -1,6 +1,6 @@
 """A layer's features, kept on QGIS's side and visited a few at a time.
 
-A PyQGIS call costs several times as much on one of a million live Python objects as on one of a few hundred, which
+A PyQGIS call costs several times as much on one of a million live Python objects as on one of a few dozen, which
 stay in the processor's cache. So no pass keeps more than a batch of them.
 """
 
@@ -32,7 +32,7 @@ from ..algorithms.formats.geopackage import Points
 from . import recording, vectors
 from .run import Run
 
-BATCHES_IN_A_CHUNK = 40
+BATCHES_IN_A_CHUNK = 125
 
 Batch = list[QgsFeature]
 

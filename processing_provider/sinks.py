@@ -26,6 +26,7 @@ from .sink_drafts import Layout, open_sink
 if TYPE_CHECKING:
     from ..algorithms.formats.geopackage import Points
 
+REPORT_EVERY = 1000
 UNDEFINED_PLANE = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
 
 
@@ -81,13 +82,15 @@ def write_batches(
     keyed: bool,
 ) -> str:
     """As `write_features`. Each batch is written before the next is taken."""
-    place, done = run.drafts.place(name), 0
+    place, done, next_report = run.drafts.place(name), 0, 0
     unplaced = kind != compat.NO_GEOMETRY and not crs.isValid()
     layout = Layout(storable(fields, place, keyed), kind, _for_no_crs(run, name) if unplaced else crs)
     run.provenance.columns[name] = layout.fields.names()
     with open_sink(run, name, layout) as (sink, draft):
         for batch in batches:
-            progress.advance(min(done / count, 1)) if count else progress.check_cancelled()
+            if done >= next_report:
+                progress.advance(min(done / count, 1)) if count else progress.check_cancelled()
+                next_report += REPORT_EVERY
             if place.append:
                 for feature in batch:
                     feature.setFields(fields, False)  # the mapping finds values by name

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -25,11 +26,12 @@ from ..algorithms.errors import InputError
 from ..algorithms.field import Array
 from ..algorithms.formats.grid_file import DUMMIES, HUGE
 from ..algorithms.tables.numbers import field_numbers
+from . import compat
 from .run import Run
 
-BATCH = 128
-"""Features that are in Python at once. Many more would not stay in the processor's cache."""
-POINT_RECORDS = {axes: np.dtype([("header", "V5"), ("place", "=f8", axes)]) for axes in (2, 3, 4)}
+BATCH = 40
+"""Features that are in Python at once. So few stay in the cache, and the allocator reuses their memory at once."""
+MULTIPOINT_HEADER = 9
 
 
 def input_source(run: Run, name: str) -> QgsProcessingFeatureSource:
@@ -116,15 +118,21 @@ def point_coordinates(features: Sequence[QgsFeature]) -> tuple[Array, Array]:
 def point_places(features: Sequence[QgsFeature], axes: int) -> Array:
     """A row of x, y and, with three `axes`, z for each feature's first vertex; NaN where it has none."""
     geometries = list(map(QgsFeature.geometry, features))
-    kind = geometries[0].wkbType()
-    if QgsWkbTypes.isSingleType(kind) and not geometries[0].isNull() and (axes == 2 or QgsWkbTypes.hasZ(kind)):
+    record = _point_record(geometries[0].wkbType(), axes)
+    if record is not None:
         # One multipoint's bytes cost a fraction of asking each point. Nulls leave it short.
-        record = POINT_RECORDS[QgsWkbTypes.coordDimensions(kind)]
-        packed = bytes(QgsGeometry.collectGeometry(geometries).asWkb())[9:]
-        if len(packed) == len(features) * record.itemsize:
-            return np.frombuffer(packed, record)["place"][:, :axes]
+        packed = QgsGeometry.collectGeometry(geometries).asWkb().data()
+        if len(packed) == MULTIPOINT_HEADER + len(features) * record.itemsize:
+            return np.frombuffer(packed, record, offset=MULTIPOINT_HEADER)["place"][:, :axes]
     vertices = (geometry.vertexAt(0) for geometry in geometries)
     return np.array([(point.x(), point.y(), point.z()) for point in vertices])[:, :axes]
+
+
+@cache
+def _point_record(kind: Any, axes: int) -> np.dtype | None:
+    """A point in well-known binary, if this kind of geometry is one that has these axes."""
+    is_point = QgsWkbTypes.flatType(kind) == compat.POINT and (axes == 2 or QgsWkbTypes.hasZ(kind))
+    return np.dtype([("header", "V5"), ("place", "=f8", QgsWkbTypes.coordDimensions(kind))]) if is_point else None
 
 
 def line_parts(geometry: QgsGeometry, merge: bool = False) -> list[Array]:

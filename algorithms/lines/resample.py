@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 from scipy.linalg import solveh_banded
 from scipy.ndimage import map_coordinates
@@ -22,7 +24,7 @@ def even_profile(distance: Array, values: Array) -> Profile:
     """A profile through readings whose distances never decrease. Nulls, repeats and gaps are allowed."""
     known = np.isfinite(values) & np.isfinite(distance)
     distance, values = distance[known], values[known]
-    steps = np.diff(distance)
+    steps = distance[1:] - distance[:-1]
     if (steps < 0).any():
         raise InputError("The distances run backward. Give the readings in their order along the line.")
     moves = steps[steps > 1e-6]
@@ -40,26 +42,45 @@ def even_profile(distance: Array, values: Array) -> Profile:
     if intervals + 1 == values.size and np.abs(position - np.arange(values.size)).max() < EVEN_ENOUGH:
         return Profile(values, spacing, float(distance[0]))
     even = _spline_fit(position, values, intervals)
-    even[_in_gaps(np.unique(position), intervals)] = np.nan
+    if steps.max() >= (GAP_STEPS - EVEN_ENOUGH) * spacing:
+        even[_in_gaps(np.unique(position), intervals)] = np.nan
     return Profile(even, spacing, float(distance[0]))
 
 
 def _spline_fit(position: Array, values: Array, intervals: int) -> Array:
     """The least-squares cubic spline with a knot at every whole position, at its knots."""
     knot = np.minimum(position.astype(np.intp), intervals - 1)
-    t, level, size = position - knot, values.mean(), intervals + 3
-    basis = np.array([(1 - t) ** 3, (3 * t - 6) * t * t + 4, ((3 - 3 * t) * t + 3) * t + 1, t**3]) / 6
-    bands, load = np.zeros((5, size)), np.zeros(size)
+    t, level, size = position - knot, values.sum(dtype=float) / values.size, intervals + 3
+    square, rest, relative = t * t, 1 - t, values - level
+    basis = np.array([rest * rest * rest, (3 * t - 6) * square + 4, (3 * rest * t + 3) * t + 1, square * t]) / 6
+    bands, load = _roughness(size), np.zeros(size)
     for i in range(4):
-        load += np.bincount(knot + i, basis[i] * (values - level), size)
+        knots = slice(i, i + intervals)
+        load[knots] += np.bincount(knot, basis[i] * relative, intervals)
         for j in range(i, 4):
-            bands[j - i] += np.bincount(knot + i, basis[i] * basis[j], size)
+            bands[j - i, knots] += np.bincount(knot, basis[i] * basis[j], intervals)
+    coefficients = solveh_banded(bands, load, lower=True, check_finite=False)
+    return np.convolve(coefficients, [1 / 6, 4 / 6, 1 / 6], "valid") + level
+
+
+def _roughness(size: int) -> Array:
+    """The penalty's lower bands. Away from the ends their columns are all alike."""
+    short = _short_roughness()
+    bands, rim = np.empty((len(short), size)), short.shape[1] // 2
+    bands[:, :rim], bands[:, rim:-rim], bands[:, -rim:] = short[:, :rim], short[:, rim, None], short[:, -rim:]
+    return bands
+
+
+@cache
+def _short_roughness() -> Array:
+    size = 9  # the fewest whose middle column no end reaches
+    bands = np.zeros((5, size))
     for stencil, weight in ROUGHNESS:
         for lag in range(stencil.size):
             products = stencil[lag:] * stencil[: stencil.size - lag]
             bands[lag, : size - lag] += weight * np.convolve(np.ones(size - stencil.size + 1), products)
     bands[0] += 1e-12
-    return np.convolve(solveh_banded(bands, load, lower=True), [1 / 6, 4 / 6, 1 / 6], "valid") + level
+    return bands
 
 
 def _in_gaps(position: Array, intervals: int) -> Array:

@@ -47,7 +47,7 @@ def require_ramp(result):
     assert np.allclose(found[~null], 7 + count[~null], atol=1e-3)
 
 
-@pytest.mark.parametrize("count", [BATCH - 1, 2 * BATCH, 3 * BATCH + 1])
+@pytest.mark.parametrize("count", [BATCH - 1, 2 * BATCH, 60 * BATCH + 1])
 @pytest.mark.parametrize("kind", ["Point", "PointZ"])
 @pytest.mark.parametrize("stored", [False, True])
 def test_every_row_keeps_its_values_and_gets_its_own_result(tmp_path, count, kind, stored):
@@ -69,7 +69,7 @@ def test_a_geopackage_is_filled_over_several_chunks(tmp_path):
 
 
 def test_a_selection_comes_in_recording_order(project):
-    layer = project.addMapLayer(survey(5 * BATCH))
+    layer = project.addMapLayer(survey(600))
     layer.selectByExpression("count >= 100 and count < 500")
     result = up(QgsProcessingFeatureSourceDefinition(layer.id(), True))
     assert rows(result) == rows(layer)[100:500]
@@ -77,12 +77,12 @@ def test_a_selection_comes_in_recording_order(project):
 
 
 def test_filters_edits_and_virtual_fields_count():
-    layer = survey(2 * BATCH)
+    layer = survey(250)
     layer.setSubsetString("count < 200")
     assert rows(up(layer)) == rows(layer) and layer.featureCount() == 200
     layer.setSubsetString("")
     layer.addExpressionField("count * 2", QgsField("twice", QVariant.Int))
-    assert column(up(layer), "twice").tolist() == list(range(0, 4 * BATCH, 2))
+    assert column(up(layer), "twice").tolist() == list(range(0, 500, 2))
     layer.removeExpressionField(4)
     layer.startEditing()
     layer.changeAttributeValue(1, 2, "edited")
@@ -97,7 +97,7 @@ def at(percent, action):
 
 
 def test_a_layer_that_changes_during_the_run_is_written_as_it_was_read():
-    layer = survey(3 * BATCH)
+    layer = survey(300)
     before = rows(layer)
     result = up(layer, feedback=at(35, lambda _: layer.dataProvider().deleteFeatures([1, 2, 200])))
     assert layer.featureCount() == len(before) - 3 and rows(result) == before
@@ -107,4 +107,4 @@ def test_a_layer_that_changes_during_the_run_is_written_as_it_was_read():
 @pytest.mark.parametrize("percent", [20, 80])
 def test_reading_and_writing_can_be_cancelled(percent):
     with pytest.raises(QgsProcessingException, match="Cancelled"):
-        up(survey(8 * BATCH), feedback=at(percent, Log.cancel))
+        up(survey(6000), feedback=at(percent, Log.cancel))
