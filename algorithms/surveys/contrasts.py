@@ -10,16 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial import cKDTree
 
-from .. import progress, threads
 from ..field import Array
 from .layers import Layers
-from .samples import SAMPLES_PER_SPACING, Samples
+from .samples import Samples
 from .shelf import Shelf
 
-NEIGHBOURS = 12
-BATCH = 768
+BATCH_PAIRS = 2**17
 RIPPLE_LENGTH = 3.0
 """In line spacings."""
 NOISE, RIPPLE, LEVEL, TIE = -4, -3, -2, -1
@@ -47,34 +44,6 @@ class Contrasts:
         return np.einsum("np,np->n", self.response, variances)
 
 
-def neighbourhoods(samples: Samples, spacing: float) -> tuple[Array, Array]:
-    """Rows of a sample and its nearest of higher rank, and each row's rank, which is 0 for the finest."""
-    points, rows = np.c_[samples.x, samples.y], []
-    left, size = np.arange(len(points)), 2 * spacing / SAMPLES_PER_SPACING
-    count = min(NEIGHBOURS, len(points) // 2)
-    while left.size >= 2 * count:
-        progress.check_cancelled()
-        kept = _one_per_cell(points[left], size)
-        if kept.sum() < count:
-            kept = np.arange(left.size) % 2 == 0
-        if not kept.all():
-            fine, left = left[~kept], left[kept]
-            nearest = cKDTree(points[left], balanced_tree=False).query(points[fine], count, workers=threads.count())[1]
-            rows.append(np.c_[fine, left[nearest]].astype(np.int32))
-        size *= 2
-    return np.concatenate(rows), np.repeat(np.arange(len(rows)), list(map(len, rows)))
-
-
-def _one_per_cell(points: Array, size: float) -> Array:
-    """Marks the point that is nearest to each cell's centre."""
-    cell, within = np.divmod((points - points.min(0)) / size, 1)
-    key = cell[:, 0] * (cell[:, 1].max() + 1) + cell[:, 1]
-    order = np.argsort(key + ((within - 0.5) ** 2).sum(1), kind="stable")
-    kept = np.zeros(len(points), bool)
-    kept[order[np.r_[True, np.diff(key[order]) != 0]]] = True
-    return kept
-
-
 class Designer:
     """Makes the contrasts that are best for given variances of the parts."""
 
@@ -88,7 +57,8 @@ class Designer:
 
     def __call__(self, members: Array, variances: Array) -> Contrasts:
         """`variances` has a row for each contrast."""
-        made = self._shelf.filled(len(members), lambda rows: self._batch(members[rows], variances[rows]), BATCH)
+        batch = BATCH_PAIRS // members.shape[1] ** 2
+        made = self._shelf.filled(len(members), lambda rows: self._batch(members[rows], variances[rows]), batch)
         return Contrasts(members, *made)
 
     def _batch(self, members: Array, variances: Array) -> tuple[Array, Array]:

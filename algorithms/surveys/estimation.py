@@ -8,23 +8,19 @@ import numpy as np
 
 from .. import progress
 from ..field import Array
-from .contrasts import LEVEL, NOISE, RIPPLE, TIE, Contrasts, Designer, neighbourhoods
+from .adjustment import ROUNDS, TURNS, Adjustment, expect_level_lines
+from .contrasts import LEVEL, NOISE, RIPPLE, TIE, Contrasts, Designer
 from .flight import Flight
 from .heights import REACHES, likeliest_heights, smoothed_heights
 from .lattice import Map
 from .layers import Layers
 from .levels import Leveller, Terms
+from .ranks import RANKS_PER_SCALE, neighbourhoods, ranks
 from .samples import Samples
 from .shelf import Shelf
 from .strengths import Strengths, overall_variances, pilot_rows
 
-FIRST_ROUNDS, TURNS, ROUNDS = 10, 3, 8
-LINE_SLIP, TIE_SLIP = 0.01, 0.2
-"""In line spacings: errors of position, which steep gradients turn into errors of value. The ties' is a first guess."""
-UNTIED_SLIP = 0.1
-"""Stands in for the ties' slip, which measures how little a steep place says of a level, where there are no ties."""
-TIE_REPEATS, LINE_REPEATS = 3.0, 6.0
-"""About so many contrasts hold the same mistie, or the same difference between lines, so each counts for less."""
+FIRST_ROUNDS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +38,8 @@ class Estimate:
     """Of the errors that still differ from one line to the next."""
     level_doubt: float
     """Of the level errors that are left, less the twisted plane that no levelling can tell from geology."""
-    tie_slip: float
-    """In line spacings: the error of position that would explain the misties that are left."""
+    ties_agree: bool
+    """With the lines, in detail."""
 
 
 def estimate(flight: Flight, samples: Samples, terms: Terms, level: bool, least_noise: float, shelf: Shelf) -> Estimate:
@@ -51,8 +47,9 @@ def estimate(flight: Flight, samples: Samples, terms: Terms, level: bool, least_
     spacing, lined = flight.spacing, flight.tracks.tie.size > 1
     with progress.stage(0.0, 0.1):
         layers = Layers.under(samples, spacing, shelf)
-        members, rank = neighbourhoods(samples, spacing)
-    pilot = pilot_rows(rank)
+        rank = ranks(samples, spacing)
+        members = neighbourhoods(samples, rank)
+    pilot = pilot_rows(rank[members[:, 0]] // RANKS_PER_SCALE)
     with progress.stage(0.1, 0.45):
         first = samples if flight.scattered else smoothed_heights(samples, layers, REACHES[1] * spacing)
         strengths = _first_strengths(first, layers, spacing, members, pilot, lined, least_noise, shelf)
@@ -61,22 +58,28 @@ def estimate(flight: Flight, samples: Samples, terms: Terms, level: bool, least_
             samples = likeliest_heights(samples, layers, spacing, members[pilot], strengths.variances[pilot])
     guess = sum(map(strengths.overall, (NOISE, RIPPLE, LEVEL)))
     if level and lined:
-        _expect_level_lines(strengths, spacing)
+        expect_level_lines(strengths, spacing)
     with progress.stage(0.5, 0.7):
-        contrasts = Designer(samples, layers, spacing, shelf)(members, strengths.variances)
-    levels, doubt, slip = np.zeros(terms.kinds.size), 0.0, np.inf
+        design = Designer(samples, layers, spacing, shelf)
+        contrasts = design(members, strengths.variances)
+    levels, doubt, agree = np.zeros(terms.kinds.size), 0.0, False
     with progress.stage(0.7, 1.0):
         if level and lined:
-            leveller = _level(Leveller(terms, samples, contrasts, guess), strengths, contrasts, spacing, least_noise)
-            samples, levels = replace(samples, values=leveller.levelled), leveller.levels
+            leveller = Leveller(terms, samples, guess)
+            adjustment = Adjustment(leveller, strengths, contrasts, spacing)
+            with progress.stage(0.0, 0.8):
+                adjustment.alternate(least_noise)
+            with progress.stage(0.8, 1.0):
+                adjustment.finish(design, samples, rank)
+            samples, levels, agree = replace(samples, values=leveller.levelled), leveller.levels, adjustment.ties_agree
             left, doubt = _corrugation(contrasts, strengths, leveller.doubts), _untwisted(samples, leveller.doubts)
-            slip = float(np.sqrt(np.median(strengths.variances[:, TIE] / strengths.steepness()))) / spacing
         else:
             strengths.improve(contrasts, samples.values, TURNS * ROUNDS, least_noise, (NOISE, RIPPLE, LEVEL))
             left = strengths.overall(LEVEL)
+    strengths.release_deep_layers(contrasts, samples.values)
     typical = np.array([strengths.overall(rung) for rung in range(layers.depths.size)])
     ripple = strengths.overall(RIPPLE) + left
-    return Estimate(samples, layers, strengths.maps, typical, levels, strengths.overall(NOISE), ripple, doubt, slip)
+    return Estimate(samples, layers, strengths.maps, typical, levels, strengths.overall(NOISE), ripple, doubt, agree)
 
 
 def _first_strengths(
@@ -101,28 +104,6 @@ def _first_strengths(
         strengths.improve(contrasts, samples.values, FIRST_ROUNDS, least_noise, (NOISE, RIPPLE, LEVEL, TIE))
     strengths.revive()
     return strengths
-
-
-def _expect_level_lines(strengths: Strengths, spacing: float) -> None:
-    variances = strengths.variances
-    variances[:, RIPPLE], variances[:, TIE] = 0.1 * variances[:, NOISE], 0
-    variances[:, LEVEL] = strengths.steepness() * (LINE_SLIP * spacing) ** 2
-
-
-def _level(leveller: Leveller, strengths: Strengths, contrasts: Contrasts, spacing: float, least: float) -> Leveller:
-    """Levels and strengths in turn. A draw of the levels' doubt is added, lest the two talk each other into taking
-    broad anomalies for level errors."""
-    variances, tied = strengths.variances, contrasts.response[:, TIE].max() > 1e-3
-    variances[:, TIE] = strengths.steepness() * (TIE_SLIP * spacing) ** 2
-    for turn in range(TURNS + 1):
-        with progress.part(turn, TURNS + 1):
-            slip = variances[:, TIE] if tied else strengths.steepness() * (UNTIED_SLIP * spacing) ** 2
-            repeated = slip * (TIE_REPEATS * contrasts.response[:, TIE] + LINE_REPEATS * contrasts.response[:, LEVEL])
-            leveller.improve(contrasts.expected(variances) + repeated)
-            if turn < TURNS:
-                values = leveller.levelled + leveller.doubts[:, turn]
-                strengths.improve(contrasts, values, ROUNDS, least, (NOISE, RIPPLE, TIE))
-    return leveller
 
 
 def _corrugation(contrasts: Contrasts, strengths: Strengths, doubts: Array) -> float:

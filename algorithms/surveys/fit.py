@@ -21,13 +21,12 @@ from .prior import Prior
 from .samples import Samples, thinned, white_noise
 from .shelf import Shelf
 from .strike import strike_map
+from .windows import TrackErrors
 
 FEWEST_SAMPLES = 12
 MOST_RESIDUALS = 60_000
-AGREEING_SLIP = 0.07
-"""In line spacings. Ties whose misties a smaller error of position would explain agree with the lines in detail."""
 TIE_GAP, MOST_TIES = 0.8, 0.3
-"""Others join the map only this many spacings from the lines, unless they are this share of the survey."""
+"""Ties that do not agree with the lines join the map only this many spacings from the lines, unless they are this share of the survey."""
 
 
 @dataclass(frozen=True)
@@ -68,8 +67,9 @@ class SurveyFit:
         with progress.stage(0, 0), linear.single_threaded_blas():
             strike = None if self._scattered else strike_map(samples, self._tracks, self._spacing, self._shelf)
             prior = Prior(found.layers, found.strengths, strike, found.typical, self._spacing)
-            mapped = samples if found.tie_slip < AGREEING_SLIP else _without_ties(samples, self._spacing)
-            return Posterior(mapped, prior, found.noise, found.ripple, self._scattered, self._shelf)
+            mapped = samples if found.ties_agree else _without_ties(samples, self._spacing)
+            errors = TrackErrors(found.level_doubt, found.ripple)
+            return Posterior(mapped, prior, found.noise, errors, self._scattered, self._shelf)
 
     def correction(self, track: Array, along: Array) -> Array:
         """The level error, to be subtracted."""

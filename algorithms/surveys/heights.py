@@ -20,6 +20,9 @@ from .shelf import Shelf
 
 REACHES = (0.0, 0.5, 2.0, np.inf)
 """In line spacings: running means of the height above the drape. The last leaves the drape alone."""
+CONVINCING = 5.0
+"""In its standard errors: how much the likelihood must gain before the recorded altitudes are changed. True departures
+that are slow look like level errors to these contrasts, and chance alone would often have them smoothed away."""
 
 
 def smoothed_heights(samples: Samples, layers: Layers, reach: float) -> Samples:
@@ -33,16 +36,18 @@ def likeliest_heights(samples: Samples, layers: Layers, spacing: float, members:
     """The altitudes, smoothed as much as explains these contrasts best."""
     used, index = np.unique(members, return_inverse=True)
 
-    def misfit(reach: float) -> float:
+    def misfits(reach: float) -> Array:
         some = smoothed_heights(samples, layers, reach * spacing)[used]
         with progress.stage(0, 0):
             contrasts = Designer(some, layers, spacing, Shelf())(index.reshape(members.shape), variances)
         expected = contrasts.expected(variances).astype(float)
-        return float(np.sum(np.log(expected) + 5 * np.log(1 + contrasts.of(some.values) ** 2 / (4 * expected))))
+        return np.log(expected) + 5 * np.log(1 + contrasts.of(some.values) ** 2 / (4 * expected))  # Student's law
 
-    misfits = [misfit(reach) for reach in progress.steps(REACHES)]
-    # The likelihood, of Student's law, must gain this much before the recorded altitudes are changed.
-    reach = REACHES[int(np.argmin(misfits + 10 * np.sign(REACHES)))]
+    recorded, *smoothed = (misfits(reach) for reach in progress.steps(REACHES))
+    gains = recorded - np.array(smoothed)
+    totals = gains.sum(1)
+    convincing = totals > CONVINCING * np.linalg.norm(gains, axis=1)
+    reach = REACHES[1 + int(np.argmax(totals))] if convincing.any() else 0.0
     if reach == np.inf:
         progress.inform("The altitudes' departures from the drape do not show in the readings, and are not used.")
     elif reach:

@@ -19,6 +19,8 @@ KNOT_SPACING = 8.0
 COMMON, OFFSET, TILT, WANDER = range(4)
 RUN = 2**15
 FIRST_ROUNDS, ROUNDS, PROBES, DRAWS = 4, 2, 16, 4
+FIRST = np.array([1, 1, 1, 0.05])
+"""Each kind's variance over the offsets', at a guess."""
 LARGEST = np.array([np.inf, 1.0, 1.5, 0.25]) ** 2
 """Each kind's variance over the offsets', at most. Freer tilts and wanders would take geology away."""
 TAILS = 4.0
@@ -73,11 +75,11 @@ class Terms:
 class Leveller:
     """Finds the terms that best explain the contrasts, and how large each kind of term tends to be."""
 
-    def __init__(self, terms: Terms, samples: Samples, contrasts: Contrasts, variance: float) -> None:
+    def __init__(self, terms: Terms, samples: Samples, variance: float) -> None:
         """`variance` is a first guess of the level errors'."""
         self._design, self._kinds = terms.design(samples.track, samples.along), terms.kinds
-        self._contrasts, self._values = contrasts, samples.values
-        self._variance, self._least = variance * np.array([1, 1, 1, 0.05])[self._kinds], 1e-9 * variance
+        self._values = samples.values
+        self._variance, self._least = variance * FIRST[self._kinds], 1e-9 * variance
         self._random = np.random.default_rng(0)
         self._probes = self._random.choice([-1.0, 1.0], (self._kinds.size, PROBES))
         self.levels = np.zeros(self._kinds.size)
@@ -88,10 +90,16 @@ class Leveller:
     def levelled(self) -> Array:
         return self._values - self._design @ self.levels
 
-    def improve(self, expected: Array) -> None:
+    def revive_wander(self) -> None:
+        """Its variance dies out while the contrasts are distrusted, and cannot grow from nothing."""
+        wander, offsets = self._kinds == WANDER, self._variance[self._kinds == OFFSET].max()
+        self._variance[wander] = np.maximum(self._variance[wander], FIRST[WANDER] * offsets)
+
+    def improve(self, contrasts: Contrasts, expected: Array) -> None:
         """`expected` is the variance that each contrast would have if the lines were level."""
-        missed = self._contrasts.of(self.levelled) if self.levels.any() else 0.0
-        normal, load, pulls = self._equations(np.sqrt((TAILS + 1) / (TAILS * expected.astype(float) + missed**2)))
+        missed = contrasts.of(self.levelled) if self.levels.any() else 0.0
+        weights = np.sqrt((TAILS + 1) / (TAILS * expected.astype(float) + missed**2))
+        normal, load, pulls = self._equations(contrasts, weights)
         for _ in range(ROUNDS if self.levels.any() else FIRST_ROUNDS):
             progress.check_cancelled()
             scale = sparse.diags(np.sqrt(self._variance))
@@ -101,12 +109,12 @@ class Leveller:
             self._rescale(1 - (self._probes * solve(self._probes)).mean(1))
         self.doubts = self._design @ (scale @ solve(scale @ pulls + self._probes[:, :DRAWS]))
 
-    def _equations(self, weights: Array) -> tuple[sparse.csr_matrix, Array, Array]:
+    def _equations(self, contrasts: Contrasts, weights: Array) -> tuple[sparse.csr_matrix, Array, Array]:
         """The normal matrix, and the loads of the samples and of random noise."""
         noise = self._random.standard_normal((weights.size, DRAWS))
 
         def share(rows: slice) -> tuple[sparse.csr_matrix, Array, Array]:
-            whitening = sparse.diags(weights[rows]) @ self._contrasts.matrix(self._values.size, rows)
+            whitening = sparse.diags(weights[rows]) @ contrasts.matrix(self._values.size, rows)
             effect = whitening @ self._design
             return effect.T @ effect, effect.T @ (whitening @ self._values), effect.T @ noise[rows]
 

@@ -22,6 +22,7 @@ from .prior import Prior
 from .samples import SAMPLES_PER_SPACING, Samples
 from .shelf import Shelf
 from .tasks import Task, solve
+from .windows import TrackErrors
 
 TASK_BYTES = 32 * memory.MEGABYTE
 LINE_REACH, STATION_REACH, LONELY_REACH = 1.25, 2.5, 10.0
@@ -52,9 +53,9 @@ class _Made(Sequence[Any]):
 
 class Posterior:
     def __init__(
-        self, samples: Samples, prior: Prior, noise: float, ripple: float, scattered: bool, shelf: Shelf
+        self, samples: Samples, prior: Prior, noise: float, errors: TrackErrors, scattered: bool, shelf: Shelf
     ) -> None:
-        self.prior, self._ripple = prior, ripple
+        self.prior, self._errors = prior, errors
         self._tree = Tree.over(samples.x, samples.y, 2 * prior.spacing / SAMPLES_PER_SPACING)
         self._nodes = Nodes.of(self._tree, samples, prior, noise, shelf)
         self._samples = cKDTree(np.c_[samples.x, samples.y], balanced_tree=False)
@@ -83,7 +84,7 @@ class Posterior:
             taken, (east, north) = within(core), core.centre
             prior = self.prior.cropped(east - core.reach, east + core.reach, north - core.reach, north + core.reach)
             nodes = self._nodes[self._tree.around(core)]
-            return Task(prior, core, nodes, self._ripple, x[taken], y[taken], z[taken], with_error)
+            return Task(prior, core, nodes, self._errors, x[taken], y[taken], z[taken], with_error)
 
         sums = np.zeros((4, x.size))
         for core, found in zip(cores, workers.stream(solve, _Made(task, cores))):

@@ -21,6 +21,7 @@ PILOT_ROWS = 1500
 DEEPER, SHALLOWER = 0.3, 1e-3
 """The least variance that a layer is revived with, as a share of the one's above it and of the one's below."""
 FIRST_DEEP_RUNG = 3
+RELEASE_ROUNDS, LEAST_RELEASED = 40, 0.03
 TINY = 1e-14
 """Of the variance of all values, which is one."""
 
@@ -97,9 +98,27 @@ class Strengths:
         """Each is at least as strong as the one above. Few contrasts speak for them, and if they died out, broad
         anomalies would be taken for level errors."""
         for rung in range(FIRST_DEEP_RUNG, self._depths.size):
-            scale = max(self.overall(rung - 1) / self.overall(rung), 1)
-            self.variances[:, rung] *= scale
-            self.maps[rung].nodes[:] *= scale
+            self._scale(rung, max(self.overall(rung - 1) / self.overall(rung), 1))
+
+    def release_deep_layers(self, contrasts: Contrasts, values: Array) -> None:
+        """Scale each to its likeliest strength, once the levels no longer need it kept. One that is too strong turns
+        small errors into a vertical gradient of the whole map."""
+        rungs = np.arange(FIRST_DEEP_RUNG, self._depths.size)
+        deep, expected = contrasts.response[:, rungs] * self.variances[:, rungs], contrasts.expected(self.variances)
+        rows = np.flatnonzero(deep.sum(1) > 0.05 * expected)
+        if not rows.size:
+            return
+        deep, energy = deep[rows].astype(float), contrasts.of(values)[rows] ** 2
+        rest, scales = np.maximum(expected[rows] - deep.sum(1), 1e-6 * expected[rows]), np.ones(rungs.size)
+        for _ in range(RELEASE_ROUNDS):
+            total = rest + deep @ scales
+            scales = np.maximum(scales * ((energy / total**2) @ deep) / ((1 / total) @ deep), LEAST_RELEASED)
+        for rung, scale in zip(rungs, scales):
+            self._scale(rung, scale)
+
+    def _scale(self, rung: int, scale: float) -> None:
+        self.variances[:, rung] *= scale
+        self.maps[rung].nodes[:] *= scale
 
     def _smooth(self, contrasts: Contrasts, expected: Array, surprise: Array, rung: int) -> Map:
         reader, lattice, variance = self._readers[rung], self._lattices[rung], self.variances[:, rung]

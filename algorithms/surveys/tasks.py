@@ -13,7 +13,7 @@ from .blocks import Square
 from .covariance import STRIKE_RUNGS
 from .nodes import Nodes
 from .prior import Prior, Sites
-from .windows import Window
+from .windows import TrackErrors, Window
 
 EVEN_FROM, EVEN_BY = 0.1, 0.7
 """In line spacings above the drape. Strengths and strikes that change over the map leave the field not quite harmonic,
@@ -21,9 +21,9 @@ which shows from higher up. There the same prior serves everywhere."""
 SITES_AT_ONCE = 1280
 JUDGED_STEP = 13
 """Without an error map, the error is worked out at one site in so many."""
-UNHIDDEN, HIDDEN = 0.8, 2.7
-"""The model's variance is scaled by the first, and by up to the second more for unseen bodies. They were calibrated on
-made surveys and on withheld real lines."""
+UNHIDDEN, HIDDEN, HIDING_SHARE, ROUGH_POWER = 0.45, 1.4, 0.03, 0.08
+"""The model's variance is scaled by the first, and by about the second more for unseen bodies: half of that where the
+shallowest layer makes the third's share of the gradients. Calibrated on made surveys and on withheld real lines."""
 CROSSED, UNRESOLVED = 0.3, 0.4
 """A site is unsupported if layers above it make this share of the gradients that were flown, or if the samples leave
 this share of the field's variance there unknown."""
@@ -34,7 +34,7 @@ class Task:
     prior: Prior
     core: Square
     nodes: Nodes
-    ripple: float
+    errors: TrackErrors
     x: Array
     y: Array
     z: Array
@@ -70,7 +70,7 @@ class _Solver:
         task, typical = self._task, self._task.prior.typical
         if even not in self._windows:
             nodes = replace(task.nodes, sites=task.nodes.sites.evened(typical)) if even else task.nodes
-            self._windows[even] = Window(task.prior, task.core, nodes, task.ripple)
+            self._windows[even] = Window(task.prior, task.core, nodes, task.errors)
         middles = np.minimum(np.arange(0, sites.x.size, JUDGED_STEP) + JUDGED_STEP // 2, sites.x.size - 1)
         judged, sampled, step = (np.s_[:], middles, 1) if task.with_error else (middles, np.s_[:], JUDGED_STEP)
         values, after, before = self._windows[even].predict(sites.evened(typical) if even else sites, judged)
@@ -93,10 +93,9 @@ class _Solver:
         return (gradients * (sites.standing[:, :, 2] < 0)).sum(1) / (gradients.sum(1) + 1e-30)
 
     def _caution(self, sites: Sites) -> Array:
-        """Where the shallowest layer makes the gradients, here or survey-wide, bodies may hide between the lines."""
-        local, overall = self._shallow_share(sites.variance), self._shallow_share(self._task.prior.typical)
-        return UNHIDDEN + HIDDEN * (local + overall) / 2
-
-    def _shallow_share(self, variance: Array) -> Array:
-        gradients = variance / self._layers.depths**2
-        return gradients[..., 0] / gradients.sum(-1)
+        """If the shallowest layer shows in the survey's gradients, bodies may hide between the lines. They may do so
+        anywhere, not only where one was hit, and a little more so in rough ground."""
+        steepness = self._layers.depths**-2.0
+        overall = self._task.prior.typical * steepness
+        hiding = overall[0] / (overall[0] + HIDING_SHARE * overall.sum())
+        return UNHIDDEN + HIDDEN * hiding * (sites.variance @ steepness / overall.sum()) ** ROUGH_POWER

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,9 +22,19 @@ STEADY_RUNG = 2
 SINGLE_ROUNDING, DOUBLE_ROUNDING = 1e-5, 1e-9
 
 
+@dataclass(frozen=True)
+class TrackErrors:
+    """The variances of what levelling leaves. Unless a window expects it, then on lines at unlike heights it would
+    pass for a vertical gradient."""
+
+    level: float
+    """Shared by a whole track."""
+    ripple: float
+    """Shared by its near samples."""
+
+
 class Window:
-    def __init__(self, prior: Prior, core: Square, nodes: Nodes, ripple: float) -> None:
-        """`ripple` is the variance of the error that a track's near samples share."""
+    def __init__(self, prior: Prior, core: Square, nodes: Nodes, errors: TrackErrors) -> None:
         self._prior, self._centre = prior, core.centre
         near = core.offset(nodes.sites.x, nodes.sites.y) < 2 * core.reach
         self._deep = nodes.sites.variance[near if near.any() else ~near, STEADY_RUNG:].mean(0)
@@ -38,8 +48,8 @@ class Window:
         matrix += self._constant
         first, second = np.nonzero((nodes.track[:, None] == nodes.track) & (nodes.track >= 0))
         apart = (sites.x[first] - sites.x[second]) ** 2 + (sites.y[first] - sites.y[second]) ** 2
-        matrix[first, second] += ripple * ripple_correlation(apart, prior.spacing)
-        noise = nodes.noise + np.where(nodes.track < 0, ripple / 2, 0) + self._inexactness(sites, distance)
+        matrix[first, second] += errors.level + errors.ripple * ripple_correlation(apart, prior.spacing)
+        noise = nodes.noise + np.where(nodes.track < 0, errors.ripple / 2, 0) + self._inexactness(sites, distance)
         self._factor = _factor(matrix, noise, DOUBLE_ROUNDING * self._kernel.variance + 1e-14 * self._constant)
         white = linear.whitened(self._factor, nodes.values - self._mean)
         self._weights = linear.whitened(self._factor, white, transposed=True)

@@ -9,11 +9,12 @@ from potfield.algorithms.errors import InputError
 from potfield.algorithms.large.budget import Budget
 from potfield.algorithms.surveys import linear
 from potfield.algorithms.surveys.blocks import Square, Tree
-from potfield.algorithms.surveys.contrasts import LEVEL, NOISE, Designer, neighbourhoods
+from potfield.algorithms.surveys.contrasts import LEVEL, NOISE, Designer
 from potfield.algorithms.surveys.covariance import Kernel
 from potfield.algorithms.surveys.lattice import Lattice, Map, smooth_surface
 from potfield.algorithms.surveys.layers import Layers
 from potfield.algorithms.surveys.prepare import prepare
+from potfield.algorithms.surveys.ranks import neighbourhoods, ranks
 from potfield.algorithms.surveys.samples import thinned, white_noise
 from potfield.algorithms.surveys.shelf import Shelf
 from raw_lines import SPACING, fly
@@ -174,7 +175,7 @@ def test_white_noise_is_measured_under_the_anomalies(rng, noise):
 
 def test_contrasts_are_blind_to_the_mean_and_know_their_own_variance(rng):
     samples = samples_of(fly(rng))
-    layers, (members, _) = Layers.under(samples, SPACING, Shelf()), neighbourhoods(samples, SPACING)
+    layers, members = Layers.under(samples, SPACING, Shelf()), neighbourhoods(samples, ranks(samples, SPACING))
     assert np.unique(members[:, 0]).size == len(members) > 0.95 * samples.x.size
     contrasts = Designer(samples, layers, SPACING, Shelf())(members, np.ones((len(members), layers.depths.size + 4)))
     assert np.abs(contrasts.of(np.ones(samples.x.size))).max() < 1e-9

@@ -1,0 +1,99 @@
+"""Find the level errors and the layers' strengths in turn, and how far the crossings can be trusted."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import progress
+from ..field import Array
+from .contrasts import LEVEL, NOISE, RIPPLE, TIE, Contrasts, Designer
+from .levels import Leveller
+from .ranks import RANKS_PER_SCALE, neighbourhoods
+from .samples import Samples
+from .strengths import Strengths
+
+TURNS, ROUNDS = 3, 8
+LINE_SLIP, FIRST_SLIP = 0.01, 0.1
+"""In line spacings: errors of position, which steep gradients turn into errors of value. The ties' is a first guess."""
+UNTIED_SLIP = 0.035
+"""Stands in for the ties' slip, which measures how little a steep place says of a level, where there are no ties."""
+SLIPS = np.geomspace(1e-3, 2, 45)
+AGREEING_SLIP = 0.07
+"""Ties whose misties a smaller slip would explain agree with the lines in detail."""
+REPEATS = 20.0
+"""About so many contrasts hold the same mistie, or the same difference between lines, so each counts for less."""
+FELT = 1e-3
+"""A contrast that responds less than this to the ties' level spans no crossing."""
+MANY_NEIGHBOURS, FIRST_BROAD_RANK = 32, 2 * RANKS_PER_SCALE
+
+
+def expect_level_lines(strengths: Strengths, spacing: float) -> None:
+    """Set the errors for which the contrasts will measure the levels, instead of being blind to them."""
+    variances = strengths.variances
+    variances[:, RIPPLE], variances[:, TIE] = 0.1 * variances[:, NOISE], 0
+    variances[:, LEVEL] = strengths.steepness() * (LINE_SLIP * spacing) ** 2
+
+
+class Adjustment:
+    """Improves the leveller and the strengths that it is given."""
+
+    def __init__(self, leveller: Leveller, strengths: Strengths, contrasts: Contrasts, spacing: float) -> None:
+        self._leveller, self._strengths, self._contrasts, self._spacing = leveller, strengths, contrasts, spacing
+        self._crossing = np.flatnonzero(contrasts.response[:, TIE] > FELT)
+        self.slip = FIRST_SLIP if self._crossing.size else UNTIED_SLIP
+        """In line spacings: the error of position that would explain the misties that are left."""
+        self._expect_slip()
+
+    @property
+    def ties_agree(self) -> bool:
+        return self._crossing.size > 0 and self.slip < AGREEING_SLIP
+
+    def alternate(self, least_noise: float) -> None:
+        """The strengths see a draw of the levels' doubt, lest the two talk each other into taking broad anomalies for
+        level errors. The slip does not, or its doubt would keep it large."""
+        leveller, contrasts = self._leveller, self._contrasts
+        for turn in range(TURNS):
+            with progress.part(turn, TURNS):
+                self._level(contrasts, self._strengths.variances, self._strengths.steepness())
+                if self._crossing.size:
+                    self.slip = self._likeliest_slip()
+                    self._expect_slip()
+                values = leveller.levelled + leveller.doubts[:, turn]
+                self._strengths.improve(contrasts, values, ROUNDS, least_noise, (NOISE, RIPPLE))
+
+    def finish(self, design: Designer, samples: Samples, rank: Array) -> None:
+        """Where the ties agree, what limits the levels is how well a contrast cancels the geology. So those that speak
+        of levels are made again from more neighbours. Elsewhere that would only trust the model more than it earns."""
+        variances, steepness = self._strengths.variances, self._strengths.steepness()
+        if not self.ties_agree:
+            return self._level(self._contrasts, variances, steepness)
+        predicted, wanted = self._contrasts.members[:, 0], rank >= FIRST_BROAD_RANK
+        wanted[predicted[self._crossing]] = True
+        members, row_of = neighbourhoods(samples, rank, MANY_NEIGHBOURS, wanted), np.zeros(rank.size, np.int32)
+        if len(members) < rank.size / 10:
+            return self._level(self._contrasts, variances, steepness)
+        row_of[predicted] = np.arange(predicted.size)
+        rows = row_of[members[:, 0]]
+        variances = variances[rows]
+        self._leveller.revive_wander()
+        self._level(design(members, variances), variances, steepness[rows])
+
+    def _level(self, contrasts: Contrasts, variances: Array, steepness: Array) -> None:
+        slipped = steepness * (self.slip * self._spacing) ** 2
+        repeated = REPEATS * slipped * (contrasts.response[:, TIE] + contrasts.response[:, LEVEL])
+        self._leveller.improve(contrasts, contrasts.expected(variances) + repeated)
+
+    def _expect_slip(self) -> None:
+        self._strengths.variances[:, TIE] = self._strengths.steepness() * (self.slip * self._spacing) ** 2
+
+    def _likeliest_slip(self) -> float:
+        rows, contrasts = self._crossing, self._contrasts
+        energy, response = contrasts.of(self._leveller.levelled)[rows] ** 2, contrasts.response[rows].astype(float)
+        others = np.einsum("np,np->n", response[:, :TIE], self._strengths.variances[rows, :TIE])
+        per_slip = response[:, TIE] * self._strengths.steepness()[rows] * self._spacing**2
+
+        def misfit(slip: float) -> float:
+            expected = others + per_slip * slip**2
+            return float(np.sum(np.log(expected) + energy / expected))
+
+        return float(min(SLIPS, key=misfit))
