@@ -37,18 +37,18 @@ def main() -> None:
             for i, s in enumerate((small, large))
         ]
         memory = [added_memory(partial(upward, INPUT=file, OUTPUT=Path(folder, "out.gpkg"))) / 2**20 for file in files]
-        for kind, source, output in (
-            ("GeoPackage", files[1], Path(folder, "out.gpkg")),
-            ("in memory", large, "memory:"),
+        for kind, source, output, repeats in (
+            ("GeoPackage", files[1], Path(folder, "out.gpkg"), 1),
+            ("in memory", large, "memory:", 3),
         ):
             native = seconds(
                 partial(
                     run, "native:addfieldtoattributestable", INPUT=source, FIELD_NAME="a", FIELD_TYPE=1, OUTPUT=output
                 ),
-                2,
+                max(repeats, 2),
             )
             for name, options in ALGORITHMS.items():
-                ours = seconds(partial(run, name, INPUT=source, OUTPUT=output, **fields, **options), 1)
+                ours = seconds(partial(run, name, INPUT=source, OUTPUT=output, **fields, **options), repeats)
                 row(f"`{name}`, {kind} / adding a field", ours, native, "≤ 3")
     row(
         "1,000 lines / 100 lines",

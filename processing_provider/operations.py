@@ -144,6 +144,14 @@ class Upward:
         return kernels.upward(run.number("DISTANCE"))
 
 
+class Peeling:
+    def options(self) -> list[Parameter]:
+        return [distance("down")]
+
+    def caption(self, run: Run) -> str:
+        return f"peeled, {read_distance(run):g} m down"
+
+
 class Differentiation:
     directions: ClassVar[dict[str, str]]
     """Labels by axis."""

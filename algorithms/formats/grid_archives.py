@@ -13,7 +13,7 @@ from pathlib import Path, PureWindowsPath
 from .. import progress
 from ..errors import InputError
 from ..scratch_folders import scratch_folder
-from .packed import STREAMS, Unpacker, plain_or_packed
+from .packed import STREAMS, Unpacker, of_first_kind, one_of, plain_or_packed
 
 GRIDS = (
     (".grd", ".ers", ".gxf", ".tif", ".tiff", ".nc", ".img", ".asc", ".flt", ".bil", ".vrt"),
@@ -90,12 +90,7 @@ class _GridUnpacker(Unpacker):
 
 def _chosen(names: list[PureWindowsPath], member: str, archive: Path) -> PureWindowsPath:
     """The one that is asked for, the only grid, or the one that is named like the archive."""
-    kinds = ([name for name in names if name.suffix.lower() in suffixes] for suffixes in GRIDS)
-    found = [name for name in names if name == PureWindowsPath(member)] if member else next(filter(None, kinds), [])
+    found = [name for name in names if name == PureWindowsPath(member)] if member else of_first_kind(names, GRIDS)
     if not found:
         raise InputError(f"'{archive.name}' holds no {member or 'grid that is known by its extension'}. Unpack it.")
-    namesakes = [name for name in found if archive.stem.lower() in (name.stem.lower(), name.name.lower())]
-    if len(found) > 1 and len(namesakes) != 1:
-        listed = ", ".join(name.as_posix() for name in found[:10])
-        raise InputError(f"'{archive.name}' holds {len(found)} grids ({listed}). Unpack it and choose one.")
-    return (namesakes or found)[0]
+    return one_of(found, archive, "grids")

@@ -6,7 +6,7 @@ import importlib
 import os
 import shutil
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
@@ -148,12 +148,21 @@ class Unpacker:
 
 def _readings(names: list[PureWindowsPath], archive: Path) -> PureWindowsPath:
     """The only file of readings, or the one that is named like the archive."""
-    kinds = ([name for name in names if name.suffix.lower() in suffixes] for suffixes in READINGS)
-    found = next(filter(None, kinds), names if len(names) == 1 else [])
+    found = of_first_kind(names, READINGS) or (names if len(names) == 1 else [])
     if not found:
         raise InputError(f"'{archive.name}' holds no .xyz, .csv, .dat or .txt file. Choose a delivery of line data.")
+    return one_of(found, archive, "files of readings")
+
+
+def of_first_kind(names: list[PureWindowsPath], kinds: Iterable[tuple[str, ...]]) -> list[PureWindowsPath]:
+    """Each kind is some suffixes. Those names that are of the first kind that any is of."""
+    return next(filter(None, ([name for name in names if name.suffix.lower() in kind] for kind in kinds)), [])
+
+
+def one_of(found: list[PureWindowsPath], archive: Path, what: str) -> PureWindowsPath:
+    """The only one, or the one that is named like the archive."""
     namesakes = [name for name in found if archive.stem.lower() in (name.stem.lower(), name.name.lower())]
     if len(found) > 1 and len(namesakes) != 1:
         listed = ", ".join(name.as_posix() for name in found[:10])
-        raise InputError(f"'{archive.name}' holds {len(found)} files of readings ({listed}). Unpack it and choose one.")
+        raise InputError(f"'{archive.name}' holds {len(found)} {what} ({listed}). Unpack it and choose one.")
     return (namesakes or found)[0]

@@ -28,6 +28,7 @@ PATTERNS = {
 """By decimal mark."""
 SPELLINGS = {"−": "-", "d": "e", "D": "e"}
 """Of a typeset minus, and of Fortran's exponent."""
+FULL_WIDTH = str.maketrans("．－＋", ".-+")
 TRANSLATIONS = {
     mark: str.maketrans({**dict.fromkeys(other + SPACES), mark: ".", **SPELLINGS}) for mark, other in (".,", ",.")
 }
@@ -39,6 +40,7 @@ def is_null(cell: str) -> bool:
 
 def _signed(cell: str) -> str:
     """Spreadsheets can write a negative number in brackets, or with its sign last."""
+    cell = cell if cell.isascii() else cell.translate(FULL_WIDTH)
     if cell[:1] == "(" and cell[-1:] == ")":
         return f"-{cell[1:-1]}"
     return f"-{cell[:-1]}" if cell[-1:] == "-" else cell

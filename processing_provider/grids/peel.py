@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from .. import budgets, operations
-from ..parameters import Parameter
 from ..run import Results, Run
 from .base import GridAlgorithm
 
@@ -13,7 +12,7 @@ if TYPE_CHECKING:
     from ...algorithms.formats.grid_file import GridFile
 
 
-class Peel(GridAlgorithm):
+class Peel(operations.Peeling, GridAlgorithm):
     identifier, title, product, section = "peel", "Peel and continue downward", "Peeled grid", "Anomalies"
     keywords = "strip,shallow,deep"
     manual = """
@@ -23,12 +22,6 @@ class Peel(GridAlgorithm):
         Compact sources above 1.25 times the distance go, however many there are. The result is the field of
         what remains, so it is not the true field at that level.
     """
-
-    def options(self) -> list[Parameter]:
-        return [operations.distance("down")]
-
-    def caption(self, run: Run) -> str:
-        return f"peeled, {operations.read_distance(run):g} m down"
 
     def convert(self, run: Run, file: GridFile, output: str, name: str) -> Results:
         from ...algorithms.large.peeling import peel_file

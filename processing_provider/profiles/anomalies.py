@@ -76,7 +76,7 @@ class ProfileIsolateAnomaly(ProfileSeparation):
         return {"result": self.isolated(run, source)}
 
 
-class ProfilePeel(ProfileFilter):
+class ProfilePeel(operations.Peeling, ProfileFilter):
     identifier, title, product = "profilepeel", "Peel and continue profiles downward", "Peeled profiles"
     section, keywords = "Anomalies", "strip,shallow,deep"
     manual = """
@@ -85,12 +85,6 @@ class ProfilePeel(ProfileFilter):
 
         Compact sources above 1.25 times the distance go. The result is the field of what remains.
     """
-
-    def options(self) -> list[Parameter]:
-        return [operations.distance("down")]
-
-    def caption(self, run: Run) -> str:
-        return f"peeled, {operations.read_distance(run):g} m down"
 
     def function(self, run: Run) -> Callable[[Profile], Profile]:
         from ...algorithms.anomalies.peel import peel
