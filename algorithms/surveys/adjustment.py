@@ -13,6 +13,8 @@ from .samples import Samples
 from .strengths import Strengths
 
 TURNS, ROUNDS = 3, 8
+LEVEL_ROUNDS = (3, 1, 1, 2)
+"""In each turn, and to finish."""
 LINE_SLIP, FIRST_SLIP = 0.01, 0.1
 """In line spacings: errors of position, which steep gradients turn into errors of value. The ties' is a first guess."""
 UNTIED_SLIP = 0.035
@@ -25,6 +27,8 @@ REPEATS = 20.0
 FELT = 1e-3
 """A contrast that responds less than this to the ties' level spans no crossing."""
 MANY_NEIGHBOURS, FIRST_BROAD_RANK = 32, 2 * RANKS_PER_SCALE
+FEWEST_REFINED = 20 * MANY_NEIGHBOURS
+"""In a smaller survey, too many of the broad contrasts would lack so many neighbours."""
 
 
 def expect_level_lines(strengths: Strengths, spacing: float) -> None:
@@ -54,7 +58,7 @@ class Adjustment:
         leveller, contrasts = self._leveller, self._contrasts
         for turn in range(TURNS):
             with progress.part(turn, TURNS):
-                self._level(contrasts, self._strengths.variances, self._strengths.steepness())
+                self._level(contrasts, self._strengths.variances, self._strengths.steepness(), turn)
                 if self._crossing.size:
                     self.slip = self._likeliest_slip()
                     self._expect_slip()
@@ -64,24 +68,26 @@ class Adjustment:
     def finish(self, design: Designer, samples: Samples, rank: Array) -> None:
         """Where the ties agree, what limits the levels is how well a contrast cancels the geology. So those that speak
         of levels are made again from more neighbours. Elsewhere that would only trust the model more than it earns."""
-        variances, steepness = self._strengths.variances, self._strengths.steepness()
-        if not self.ties_agree:
-            return self._level(self._contrasts, variances, steepness)
+        contrasts, variances, steepness = self._contrasts, self._strengths.variances, self._strengths.steepness()
+        if self.ties_agree and rank.size >= FEWEST_REFINED:
+            members, rows = self._wider_neighbourhoods(samples, rank)
+            variances, steepness = variances[rows], steepness[rows]
+            contrasts = design(members, variances)
+            self._leveller.revive_wander()
+        self._level(contrasts, variances, steepness, TURNS)
+
+    def _wider_neighbourhoods(self, samples: Samples, rank: Array) -> tuple[Array, Array]:
+        """Of the contrasts that span lines or a crossing, and the row that each has among the usual ones."""
         predicted, wanted = self._contrasts.members[:, 0], rank >= FIRST_BROAD_RANK
         wanted[predicted[self._crossing]] = True
         members, row_of = neighbourhoods(samples, rank, MANY_NEIGHBOURS, wanted), np.zeros(rank.size, np.int32)
-        if len(members) < rank.size / 10:
-            return self._level(self._contrasts, variances, steepness)
         row_of[predicted] = np.arange(predicted.size)
-        rows = row_of[members[:, 0]]
-        variances = variances[rows]
-        self._leveller.revive_wander()
-        self._level(design(members, variances), variances, steepness[rows])
+        return members, row_of[members[:, 0]]
 
-    def _level(self, contrasts: Contrasts, variances: Array, steepness: Array) -> None:
+    def _level(self, contrasts: Contrasts, variances: Array, steepness: Array, turn: int) -> None:
         slipped = steepness * (self.slip * self._spacing) ** 2
         repeated = REPEATS * slipped * (contrasts.response[:, TIE] + contrasts.response[:, LEVEL])
-        self._leveller.improve(contrasts, contrasts.expected(variances) + repeated)
+        self._leveller.improve(contrasts, contrasts.expected(variances) + repeated, LEVEL_ROUNDS[turn])
 
     def _expect_slip(self) -> None:
         self._strengths.variances[:, TIE] = self._strengths.steepness() * (self.slip * self._spacing) ** 2

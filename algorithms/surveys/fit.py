@@ -26,7 +26,7 @@ from .windows import TrackErrors
 FEWEST_SAMPLES = 12
 MOST_RESIDUALS = 60_000
 TIE_GAP, MOST_TIES = 0.8, 0.3
-"""Ties that do not agree with the lines join the map only this many spacings from the lines, unless they are this share of the survey."""
+"""Ties that disagree join the map only this many spacings from the lines, unless they are this share of the survey."""
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from .shelf import RUN, Shelf
 
 NODES_PER_WIDTH, NODES_PER_POINT = 1.5, 4
 RIM = 3
+AROUND = np.array([-1, 0, 1], np.int32)
 
 
 @dataclass(frozen=True)
@@ -32,21 +33,22 @@ class Lattice:
         return cls(float(x.min()) - RIM * step, float(y.min()) - RIM * step, step, (across, up))
 
     def taps(self, x: Array, y: Array) -> tuple[Array, Array]:
-        """The weights and the indices of nine nodes a point. Quadratic splines have no kinks, and stay positive."""
-        (columns, across), (rows, up) = self._axis_taps(x - self.west, 0), self._axis_taps(y - self.south, 1)
-        weights, index = across[:, :, None] * up[:, None], columns[:, :, None] * self.shape[1] + rows[:, None]
-        return weights.reshape(-1, 9), index.reshape(-1, 9)
+        """The weights and the indices of nine nodes a point, one column each. Quadratic splines have no kinks, and
+        stay positive."""
+        (column, across), (row, up) = self._axis_taps(x - self.west, 0), self._axis_taps(y - self.south, 1)
+        around = (AROUND[:, None] * self.shape[1] + AROUND).reshape(9, 1)
+        return (across[:, None] * up).reshape(9, -1), column * self.shape[1] + row + around
 
     def _axis_taps(self, offset: Array, axis: int) -> tuple[Array, Array]:
-        place = np.clip(offset / self.step, 0.5, self.shape[axis] - 1.501)
-        nearest = np.floor(place + 0.5)
+        """The nearest node, and the weights of the three around it."""
+        place = np.minimum(np.maximum(offset / self.step, 0.5), self.shape[axis] - 1.501)
+        nearest = (place + 0.5).astype(np.int32)
         t = (place - nearest).astype(np.float32)
-        weights = np.stack([(0.5 - t) ** 2 / 2, 0.75 - t * t, (0.5 + t) ** 2 / 2], 1)
-        return nearest.astype(np.int32)[:, None] + np.array([-1, 0, 1], np.int32), weights
+        return nearest, np.array([(0.5 - t) ** 2 / 2, 0.75 - t * t, (0.5 + t) ** 2 / 2])
 
     def reader(self, x: Array, y: Array, shelf: Shelf) -> sparse.csr_matrix:
         """From the nodes to the points, in single precision. Its transpose spreads sums on the nodes."""
-        weights, index = shelf.filled(x.size, lambda rows: self.taps(x[rows], y[rows]))
+        weights, index = shelf.filled(x.size, lambda rows: tuple(part.T for part in self.taps(x[rows], y[rows])))
         starts = np.arange(0, weights.size + 1, 9)
         return sparse.csr_matrix((weights.ravel(), index.ravel(), starts), (x.size, self.shape[0] * self.shape[1]))
 
@@ -85,7 +87,8 @@ class Map:
         found = np.empty((x.size, *self.nodes.shape[1:]), self.nodes.dtype)
         for start in range(0, x.size, RUN):
             weights, index = self.lattice.taps(x[start : start + RUN], y[start : start + RUN])
-            found[start : start + RUN] = np.einsum("nk,nk...->n...", weights, self.nodes[index])
+            near = self.nodes.take(index, 0)
+            found[start : start + RUN].T[:] = np.einsum("kn,...nk->...n", weights.astype(near.dtype), near.T)
         return found
 
     def cropped(self, west: float, east: float, south: float, north: float) -> Map:

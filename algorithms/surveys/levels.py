@@ -17,8 +17,8 @@ from .samples import Samples
 KNOT_SPACING = 8.0
 """In line spacings."""
 COMMON, OFFSET, TILT, WANDER = range(4)
-RUN = 2**15
-FIRST_ROUNDS, ROUNDS, PROBES, DRAWS = 4, 2, 16, 4
+RUN, MEMBERS_AT_ONCE = 2**15, 400_000
+PROBES, DRAWS = 16, 4
 FIRST = np.array([1, 1, 1, 0.05])
 """Each kind's variance over the offsets', at a guess."""
 LARGEST = np.array([np.inf, 1.0, 1.5, 0.25]) ** 2
@@ -95,12 +95,13 @@ class Leveller:
         wander, offsets = self._kinds == WANDER, self._variance[self._kinds == OFFSET].max()
         self._variance[wander] = np.maximum(self._variance[wander], FIRST[WANDER] * offsets)
 
-    def improve(self, contrasts: Contrasts, expected: Array) -> None:
-        """`expected` is the variance that each contrast would have if the lines were level."""
+    def improve(self, contrasts: Contrasts, expected: Array, rounds: int) -> None:
+        """`expected` is the variance that each contrast would have if the lines were level. Each round solves for the
+        terms, and then for their kinds' variances."""
         missed = contrasts.of(self.levelled) if self.levels.any() else 0.0
         weights = np.sqrt((TAILS + 1) / (TAILS * expected.astype(float) + missed**2))
         normal, load, pulls = self._equations(contrasts, weights)
-        for _ in range(ROUNDS if self.levels.any() else FIRST_ROUNDS):
+        for _ in range(rounds):
             progress.check_cancelled()
             scale = sparse.diags(np.sqrt(self._variance))
             system = (scale @ normal @ scale + sparse.identity(load.size)).tocsc()
@@ -118,7 +119,8 @@ class Leveller:
             effect = whitening @ self._design
             return effect.T @ effect, effect.T @ (whitening @ self._values), effect.T @ noise[rows]
 
-        normal, load, pulls = map(sum, zip(*threads.each(share, threads.blocks(weights.size, 1, RUN))))
+        runs = threads.blocks(weights.size, contrasts.members.shape[1], MEMBERS_AT_ONCE)
+        normal, load, pulls = map(sum, zip(*threads.each(share, runs)))
         return normal, np.asarray(load), np.asarray(pulls)
 
     def _rescale(self, known: Array) -> None:

@@ -11,7 +11,7 @@ from .samples import SAMPLES_PER_SPACING, Samples
 
 NEIGHBOURS = 12
 RANKS_PER_SCALE = 2
-"""Samples of one rank do not predict each other, so with a single rank to a scale they would repeat each other's news."""
+"""Samples of one rank do not predict each other, so with one rank to a scale they would repeat each other's news."""
 
 
 def ranks(samples: Samples, spacing: float) -> Array:

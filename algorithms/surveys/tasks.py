@@ -10,6 +10,7 @@ from .. import threads
 from ..field import Array
 from . import linear
 from .blocks import Square
+from .caution import caution
 from .covariance import STRIKE_RUNGS
 from .nodes import Nodes
 from .prior import Prior, Sites
@@ -21,9 +22,6 @@ which shows from higher up. There the same prior serves everywhere."""
 SITES_AT_ONCE = 1280
 JUDGED_STEP = 13
 """Without an error map, the error is worked out at one site in so many."""
-UNHIDDEN, HIDDEN, HIDING_SHARE, ROUGH_POWER = 0.45, 1.4, 0.03, 0.08
-"""The model's variance is scaled by the first, and by about the second more for unseen bodies: half of that where the
-shallowest layer makes the third's share of the gradients. Calibrated on made surveys and on withheld real lines."""
 CROSSED, UNRESOLVED = 0.3, 0.4
 """A site is unsupported if layers above it make this share of the gradients that were flown, or if the samples leave
 this share of the field's variance there unknown."""
@@ -75,7 +73,8 @@ class _Solver:
         judged, sampled, step = (np.s_[:], middles, 1) if task.with_error else (middles, np.s_[:], JUDGED_STEP)
         values, after, before = self._windows[even].predict(sites.evened(typical) if even else sites, judged)
         unknown = after[sampled].sum() / before[sampled].sum()
-        variance = np.repeat(after, step)[: values.size] * (self._roughness(sites) if even else self._caution(sites))
+        scale = self._roughness(sites) if even else caution(task.prior, sites)
+        variance = np.repeat(after, step)[: values.size] * scale
         return np.array([values, variance, np.full(values.size, unknown)])
 
     def _roughness(self, sites: Sites) -> Array:
@@ -91,11 +90,3 @@ class _Solver:
         """Layers that are weaker than the noise do not count."""
         gradients = np.maximum(sites.variance - self._task.nodes.noise.max(), 0) / self._layers.depths**2
         return (gradients * (sites.standing[:, :, 2] < 0)).sum(1) / (gradients.sum(1) + 1e-30)
-
-    def _caution(self, sites: Sites) -> Array:
-        """If the shallowest layer shows in the survey's gradients, bodies may hide between the lines. They may do so
-        anywhere, not only where one was hit, and a little more so in rough ground."""
-        steepness = self._layers.depths**-2.0
-        overall = self._task.prior.typical * steepness
-        hiding = overall[0] / (overall[0] + HIDING_SHARE * overall.sum())
-        return UNHIDDEN + HIDDEN * hiding * (sites.variance @ steepness / overall.sum()) ** ROUGH_POWER

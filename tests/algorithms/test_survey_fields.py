@@ -112,18 +112,18 @@ def test_a_slanting_dyke_does_not_bead(rng, slant):
     assert misses[0] < 0.04 and misses[0] < misses[1] / 3
 
 
-@pytest.mark.parametrize(("ties", "drifts", "share"), [(3, 4.0, 0.08), (0, 0.0, 0.7), (0, 4.0, 0.7)])
+@pytest.mark.parametrize(("ties", "drifts", "share"), [(3, 4.0, 0.03), (0, 0.0, 0.7), (0, 4.0, 0.7)])
 def test_offsets_and_drifts_are_found(rng, ties, drifts, share):
     """Without ties, what changes slowly from line to line stays, but the stripes go."""
     raw = fly(rng, ties=ties, drifts=drifts)
     left = untwisted(level_lines(*raw.columns()).correction - raw.error, raw.x, raw.y)
     assert rms(left) < share * rms(untwisted(raw.error, raw.x, raw.y))
     stripes = [np.diff([error[raw.line == line].mean() for line in range(100, 116)], 2) for error in (left, raw.error)]
-    assert rms(stripes[0]) < (0.05 if ties else 0.2) * rms(stripes[1])
+    assert rms(stripes[0]) < (0.02 if ties else 0.17) * rms(stripes[1])
 
 
 @pytest.mark.parametrize(
-    ("ties", "source", "share"), [(0, field, 0.003), (3, field, 0.003), (0, rough, 0.05), (3, rough, 0.01)]
+    ("ties", "source", "share"), [(0, field, 0.003), (3, field, 0.003), (0, rough, 0.01), (3, rough, 0.003)]
 )
 def test_level_lines_are_left_alone(rng, ties, source, share):
     raw = over(source, fly(rng, ties=ties, offsets=0))
@@ -146,8 +146,18 @@ def test_the_stated_error_is_true_over_sources_that_the_lines_resolve(rng, heigh
     x, y = nodes(result.place)
     kept = inside(x, y, 0)
     missed = untwisted((result.field.values - source(x, y, ground(x, y) + height))[kept], x[kept], y[kept])
-    assert 0.5 < rms(missed) / rms(result.error.values[kept]) < 2
-    assert np.mean(np.abs(missed) > 3 * result.error.values[kept]) < 0.1
+    assert 1 / 1.6 < rms(missed) / rms(result.error.values[kept]) < 1.6
+    assert np.mean(np.abs(missed) > 3 * result.error.values[kept]) < 0.07
+
+
+@pytest.mark.parametrize("depths", [(70, 150), (100, 200)])
+def test_the_stated_error_is_true_over_sources_that_hide_between_the_lines(rng, depths):
+    buried = masses(6, (SIDE, SIDE), 150, depths)
+    result = continue_lines(*over(lambda x, y, z: buried(x, y, z - DRAPE), fly(rng)).columns())
+    x, y = nodes(result.place)
+    kept = inside(x, y, 0)
+    missed = (result.field.values - buried(x, y, drape(x, y) - DRAPE))[kept]
+    assert 1 / 1.4 < rms(missed) / rms(result.error.values[kept]) < 1.4
 
 
 def test_the_error_grows_away_from_the_lines_and_far_cells_are_blank(rng):

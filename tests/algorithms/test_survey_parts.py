@@ -184,6 +184,17 @@ def test_contrasts_are_blind_to_the_mean_and_know_their_own_variance(rng):
         assert contrasts.of(draws).var(1) == pytest.approx(contrasts.response[:, part], rel=0.3, abs=1e-9)
 
 
+@pytest.mark.parametrize("count", [12, 32])
+def test_each_wanted_sample_is_predicted_from_its_nearest_of_higher_rank(rng, count):
+    samples = samples_of(fly(rng))
+    rank, place = ranks(samples, SPACING), samples.x + 1j * samples.y
+    members = neighbourhoods(samples, rank, count, samples.tie)
+    assert samples.tie[members[:, 0]].all() and len(members) > 0.9 * samples.tie.sum()
+    for own, *others in members:
+        nearest = np.sort(np.abs(place[rank > rank[own]] - place[own]))[:count]
+        assert (rank[others] > rank[own]).all() and np.abs(place[others] - place[own]) == pytest.approx(nearest)
+
+
 def test_every_window_sees_each_sample_once_and_the_near_ones_singly(rng):
     points = np.r_[rng.uniform(0, 100, (2000, 2)), rng.normal(30, 3, (2000, 2))]
     tree, values = Tree.over(*points.T, 1.0), rng.normal(size=4000)
