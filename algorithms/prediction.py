@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from scipy.linalg import get_lapack_funcs
+from scipy.linalg.blas import ddot, drotm
 
 from .field import Array
 
@@ -20,6 +21,9 @@ def burg_orders(
     coefficients. `damping` is the share of the power taken to be white noise, which keeps very smooth
     data from being extrapolated wildly. The filter is overwritten by the next order's.
     """
+    if series.ndim == 1 and series.dtype == np.float64 and series.size > highest and not pool:
+        yield from _real_orders(series, highest, damping)
+        return
     forward = backward = series
     energy = _inner(series, series).real
     power, floor = energy / len(series), 2 * damping * energy + np.finfo(series.dtype).tiny
@@ -35,6 +39,23 @@ def burg_orders(
         coefficients[: order + 1] += reflection * coefficients[order::-1].conj()
         power = power * (1 - abs(reflection) ** 2)
         yield coefficients[: order + 1], power
+
+
+def _real_orders(series: Array, highest: int, damping: float) -> Iterator[tuple[Array, Any]]:
+    """The same in place, through BLAS: on one short series, numpy's overhead is most of the time."""
+    forward, backward, energy = series.copy(), series.copy(), ddot(series, series)
+    power, floor = np.float64(energy / series.size), 2 * damping * energy + float(np.finfo(float).tiny)
+    coefficients, lattice = np.zeros(highest + 1), np.zeros(5)
+    coefficients[0] = 1
+    for order in range(1, highest + 1):
+        ahead, behind = forward[order:], backward[:-order]
+        reflection = -2 * ddot(behind, ahead) / (ddot(ahead, ahead) + ddot(behind, behind) + floor)
+        lattice[2] = lattice[3] = reflection  # the off-diagonal of a matrix with ones on its diagonal
+        drotm(ahead, behind, lattice, overwrite_x=True, overwrite_y=True)
+        error_filter = coefficients[: order + 1]
+        error_filter += reflection * error_filter[::-1]
+        power = power * (1 - reflection * reflection)
+        yield error_filter, power
 
 
 def burg(

@@ -120,6 +120,7 @@ def safe_distance(model: SpectrumModel) -> float:
 
 
 def _resolution(problem: Problem, operator: Operator) -> float:
-    wavenumber = np.geomspace(problem.spectrum.wavenumber[0], problem.spectrum.nyquist, 300)
+    lowest = problem.spectrum.wavenumber[0]
+    wavenumber = lowest * (problem.spectrum.nyquist / lowest) ** (np.arange(300) / 299)
     kept = np.minimum.accumulate(operator.response(wavenumber) / problem.growth(wavenumber))
     return float(2 * np.pi / np.interp(-0.5, -kept, wavenumber))

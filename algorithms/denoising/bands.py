@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import product
 from math import comb
 from typing import Any
@@ -23,6 +23,8 @@ from ..spectral.transform import Transform
 FilterPair = Callable[[Array], tuple[Array, Array]]
 """Low-pass and high-pass responses by radians per sample, whose squares add up to one."""
 MEDIAN_SAMPLES = 2**18
+LONGEST_KEPT = 2**15
+"""The bands of padded lines up to this length are kept for the next line."""
 
 
 @dataclass(frozen=True)
@@ -75,14 +77,26 @@ def zero_phase_filters(angle: Array, moments: int = 4) -> tuple[Array, Array]:
 
 def bands(transform: Transform, filters: FilterPair, levels: int) -> Iterator[Band]:
     """From fine to coarse; within a level the diagonal band comes first."""
+    dtype, (length, *others) = transform.coefficients.dtype, transform.shape
+    if filters is zero_phase_filters and not others and length <= LONGEST_KEPT:
+        return iter(_line_bands(length, levels, dtype))
     angles = [k.astype(float) * step for k, step in zip(transform.wavenumbers.axes, transform.field.spacings)]
+    return _bands(angles, filters, levels, dtype)
+
+
+@lru_cache(maxsize=16)
+def _line_bands(length: int, levels: int, dtype: np.dtype) -> list[Band]:
+    return list(_bands([2 * np.pi * np.fft.rfftfreq(length, 1.0)], zero_phase_filters, levels, dtype))
+
+
+def _bands(angles: list[Array], filters: FilterPair, levels: int, dtype: np.dtype) -> Iterator[Band]:
     passed = [np.ones(angle.shape) for angle in angles]
     for level in range(1, levels + 1):
         halves = [
             [before * half for half in filters(angle * 2 ** (level - 1))] for before, angle in zip(passed, angles)
         ]
         for kinds in list(product((1, 0), repeat=len(angles)))[:-1]:
-            factors = (pair[kind].astype(transform.coefficients.dtype) for pair, kind in zip(halves, kinds))
+            factors = (pair[kind].astype(dtype) for pair, kind in zip(halves, kinds))
             yield Band(level, tuple(factors))
         passed = [low for low, _ in halves]
 

@@ -7,6 +7,7 @@ import re
 from datetime import date, datetime
 
 from ..errors import InputError
+from ..tables import numbers
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _TIME = r"(?:[T ]\s*(?P<hour>\d\d?):(?P<minute>\d\d)(?::[\d.]+)?\s*(?:Z|UTC|[+-]\d\d(?::?\d\d)?)?)?"
@@ -52,4 +53,6 @@ def _of_text(text: str) -> float:
             month = int(found["month"]) if found["month"].isdigit() else MONTHS.index(found["month"].lower()) + 1
             time = int(found["hour"] or 0), int(found["minute"] or 0)
             return _of_moment(datetime(int(found["year"]), month, int(found["day"]), *time))
-    return _of_number(float(text.replace(",", ".")))
+    if not (marks := numbers.marks_of(text)):
+        raise ValueError(text)
+    return _of_number(numbers.number(text, marks[-1]))

@@ -8,6 +8,7 @@ The weights are not negative, and maximise Whittle's likelihood.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import nnls
@@ -36,9 +37,20 @@ class SpectrumModel:
     """Of the depth terms, and then of the noise terms."""
 
     def signal(self, wavenumber: Array) -> Array:
-        return _signal_terms(wavenumber, self.depths) @ self.weights[: self.depths.size]
+        return self._in_rings[0].copy() if wavenumber is self.spectrum.wavenumber else self._signal(wavenumber)
 
     def noise(self, wavenumber: Array) -> Array:
+        return self._in_rings[1].copy() if wavenumber is self.spectrum.wavenumber else self._noise(wavenumber)
+
+    @cached_property
+    def _in_rings(self) -> tuple[Array, Array]:
+        return self._signal(self.spectrum.wavenumber), self._noise(self.spectrum.wavenumber)
+
+    def _signal(self, wavenumber: Array) -> Array:
+        used = np.flatnonzero(self.weights[: self.depths.size])  # most weights are zero
+        return _signal_terms(wavenumber, self.depths[used]) @ self.weights[used]
+
+    def _noise(self, wavenumber: Array) -> Array:
         return _noise_terms(wavenumber, self.spectrum, self.depths[0]) @ self.weights[self.depths.size :]
 
     def signal_share(self, wavenumber: Array, damping: float = 1.0) -> Array:
@@ -62,7 +74,7 @@ def fit_spectrum(spectrum: RadialSpectrum, shallowest: float = 0.0) -> SpectrumM
     """Fit with no source above `shallowest` metres."""
     wavenumber = spectrum.wavenumber
     shallowest = max(shallowest, SHALLOWEST_CELLS * np.pi / spectrum.nyquist)
-    depths = np.geomspace(shallowest, max(1 / wavenumber[0], 4 * shallowest), DEPTH_TERMS)
+    depths = shallowest * max(1 / (wavenumber[0] * shallowest), 4) ** (np.arange(DEPTH_TERMS) / (DEPTH_TERMS - 1))
     terms = np.hstack([_signal_terms(wavenumber, depths), _noise_terms(wavenumber, spectrum, shallowest)])
     return SpectrumModel(spectrum, depths, whittle_fit(terms, spectrum.power, spectrum.freedom))
 
@@ -78,7 +90,7 @@ def whittle_fit(terms: Array, power: Array, freedom: Array) -> Array:
     fitted = np.exp(_same(np.log(power) * trust, box) / _same(trust, box))
     for step in range(REWEIGHTINGS):
         design = terms * (trust / fitted)[:, None]
-        norms = np.linalg.norm(design, axis=0)
+        norms = np.sqrt(np.einsum("ij,ij->j", design, design))
         norms[norms < 1e-100] = np.inf
         weights = nnls(design / norms, trust * power / fitted, maxiter=100 * norms.size)[0] / norms
         latest = np.maximum(terms @ weights, 1e-30)

@@ -6,6 +6,8 @@ would draw the border's noise out into streaks, which downward continuation then
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import fft
 from scipy.ndimage import uniform_filter1d
@@ -94,5 +96,7 @@ def _along_line(data: Array, length: int) -> Array:
     return future
 
 
+@lru_cache(maxsize=8)
 def _fade(length: int) -> Array:
+    """Shared between callers, who must not change it."""
     return fade_out(np.linspace(0, 1, length))

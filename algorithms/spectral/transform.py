@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 from typing import Generic
 
@@ -97,7 +98,7 @@ class Transform(Generic[AnyField]):
         values = field.values
         self.shape = self._padded_shape(reach)
         self.wavenumbers = Wavenumbers.of(self.shape, field.spacings, field.headings, values.dtype)
-        self._workers = threads.count() if np.prod(self.shape) > threads.BLOCK_CELLS else 1
+        self._workers = threads.count() if math.prod(self.shape) > threads.BLOCK_CELLS else 1
         with progress.stage(0.0, 0.1):
             self.trend, self.gaps = _survey(values)
         self.inside = tuple(slice(n) for n in values.shape)
@@ -158,10 +159,12 @@ class Transform(Generic[AnyField]):
         return self.field.with_values(values)
 
     def to_space(self, coefficients: Array) -> Array:
+        if len(self.shape) == 1:
+            return fft.irfft(coefficients, self.shape[0])
         return fft.irfftn(coefficients, self.shape, workers=self._workers)
 
     def to_waves(self, padded: Array) -> Array:
-        return fft.rfftn(padded, workers=self._workers)
+        return fft.rfft(padded) if padded.ndim == 1 else fft.rfftn(padded, workers=self._workers)
 
     def _invert(self, product: Array, kernel: Kernel, filled: bool) -> Array:
         field = self.field

@@ -46,19 +46,31 @@ def fit_trend(sample: Array, strides: tuple[int, ...]) -> Trend:
     Adding a plane to the data adds exactly that plane to the fit.
     """
     known = np.isfinite(sample)
-    index = np.argwhere(known) * strides
-    centre = (index.min(0) + index.max(0)) / 2
-    half = np.maximum(index.max(0) - centre, 1)
-    design = np.vstack([np.ones(len(index)), ((index - centre) / half).T])
+    design, centre, half = np.ones((1 + sample.ndim, np.count_nonzero(known))), [], []
+    for row, places, stride in zip(design[1:], np.nonzero(known), strides):
+        first, last = stride * int(places.min()), stride * int(places.max())
+        centre.append((first + last) / 2)
+        half.append(max((last - first) / 2, 1))
+        row[:] = (stride * places - centre[-1]) / half[-1]
     values = sample[known].astype(float)
-    weights = outer = np.abs(design[1:]).max(0) ** 8 + 1e-6
+    weights = outer = np.square(np.square(np.square(design[1:]).max(0))) + 1e-6
+    total = outer.sum()
     for _ in range(REWEIGHTINGS):
         weighted = design * weights
-        plane = np.linalg.lstsq(weighted @ design.T, weighted @ values, rcond=None)[0]
+        plane = _solved(weighted @ design.T, weighted @ values)
         deviation = np.abs(values - plane @ design)
-        typical = 0.2 * (outer @ deviation) / outer.sum()
+        typical = 0.2 * (outer @ deviation) / total
         if typical == 0:
             break
         weights = outer / np.maximum(deviation / typical, 1)
     slopes = plane[1:] / half
-    return Trend(float(plane[0] - centre @ slopes), tuple(slopes.tolist()))
+    return Trend(float(plane[0] - slopes @ centre), tuple(slopes.tolist()))
+
+
+def _solved(normal: Array, load: Array) -> Array:
+    """A line's two equations are solved by hand, unless they are nearly one."""
+    if load.size == 2:
+        ((a, b), (_, d)), (p, q) = normal.tolist(), load.tolist()
+        if (determinant := a * d - b * b) > 1e-8 * a * d:
+            return np.array([(d * p - b * q) / determinant, (a * q - b * p) / determinant])
+    return np.linalg.lstsq(normal, load, rcond=None)[0]
