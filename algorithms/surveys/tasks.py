@@ -14,6 +14,7 @@ from .caution import caution
 from .covariance import STRIKE_RUNGS
 from .nodes import Nodes
 from .prior import Prior, Sites
+from .strengths import FIRST_DEEP_RUNG
 from .windows import TrackErrors, Window
 
 EVEN_FROM, EVEN_BY = 0.1, 0.7
@@ -25,6 +26,8 @@ JUDGED_STEP = 13
 CROSSED, UNRESOLVED = 0.3, 0.4
 """A site is unsupported if layers above it make this share of the gradients that were flown, or if the samples leave
 this share of the field's variance there unknown."""
+DEEP_TOP = 0.3
+"""A deep layer stands for sources up to this share of its depth above it, which is about half way to the next."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,4 +92,6 @@ class _Solver:
     def _crossed(self, sites: Sites) -> Array:
         """Layers that are weaker than the noise do not count."""
         gradients = np.maximum(sites.variance - self._task.nodes.noise.max(), 0) / self._layers.depths**2
-        return (gradients * (sites.standing[:, :, 2] < 0)).sum(1) / (gradients.sum(1) + 1e-30)
+        tops = DEEP_TOP * self._layers.depths
+        tops[:FIRST_DEEP_RUNG] = 0
+        return (gradients * (sites.standing[:, :, 2] < tops)).sum(1) / (gradients.sum(1) + 1e-30)

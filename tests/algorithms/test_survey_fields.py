@@ -175,6 +175,16 @@ def test_the_error_grows_away_from_the_lines_and_far_cells_are_blank(rng):
     assert (np.isnan(error) == np.isnan(result.field.values)).all()
 
 
+@pytest.mark.parametrize("seed", [2, 3, 7])
+def test_a_pit_that_reaches_below_the_sources_is_warned_of(seed):
+    def pit(x, y):
+        return drape(x, y) - 700 * np.exp(-((x - 2200) ** 2 + (y - 900) ** 2) / 350**2)
+
+    with progress.observed(progress.Recorder()) as log:
+        continue_lines(*fly(np.random.default_rng(seed)).columns(), surface=pit, with_error=False)
+    assert "deeper than the data support" in log.warnings[-1]
+
+
 def test_the_error_is_larger_where_the_geology_is_rough(rng):
     shallow = masses(2, (1000, SIDE), 50, (130, 250))
     raw = over(lambda x, y, z: field(x, y, z) + shallow(x, y, z - DRAPE), fly(rng))
