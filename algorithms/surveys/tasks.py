@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .. import threads
+from ..fades import fade_in
 from ..field import Array
 from . import linear
 from .blocks import Square
@@ -58,7 +59,7 @@ class _Solver:
 
     def __call__(self, sites: Sites) -> Array:
         rise = (sites.standing[:, 0, 2] - self._layers.depths[0]) / self._task.prior.spacing
-        evenness = np.sin(np.pi / 2 * np.clip((rise - EVEN_FROM) / (EVEN_BY - EVEN_FROM), 0, 1, dtype=float)) ** 2
+        evenness = fade_in(((rise - EVEN_FROM) / (EVEN_BY - EVEN_FROM)).astype(float))
         found = np.zeros((3, rise.size))
         for even, weight in ((False, 1 - evenness), (True, evenness)):
             if (used := np.flatnonzero(weight)).size:
