@@ -84,7 +84,8 @@ def _by_wavenumber(waves: Array, length: int) -> Array:
         filters = burg(part / (np.abs(part).max() or 1), order, GRID_DAMPING, pool)[0].real
         reals = part.view(part.real.dtype)
         predicted = predict_columns(reals, filters.repeat(reals.shape[1] // part.shape[1], 1), length)
-        np.multiply(predicted, _fade(length)[:, None], out=future[:, block].view(reals.dtype), casting="same_kind")
+        predicted *= _fade(length)[:, None]
+        future[:, block] = predicted.astype(reals.dtype, copy=False).view(waves.dtype)
     return future
 
 
