@@ -39,15 +39,31 @@ def knot():
     return scene, named, grid, Crowd.of(grid)
 
 
+@cache
+def roundings():
+    """The knot, with other last digits. The search is greedy and hangs on them, as it does on the processor."""
+    _, _, grid, crowd = knot()
+    return [crowd, *(Crowd.of(grid.with_values(grid.values * np.float32(1 + 3e-7 * step))) for step in range(1, 5))]
+
+
+def typical_misfit(pick, truth):
+    return np.median([misfit(crowd.select([pick]).field(), truth) for crowd in roundings()])
+
+
 def test_one_click_takes_the_whole_body_and_nothing_else():
-    """The search is greedy, so its last changes hang on rounding. Each body is held loosely, and the median well."""
-    (scene, named, grid, crowd), errors = knot(), []
-    for source in named.values():
+    """Each body is held loosely, and the median of them well."""
+    (scene, named, grid, _), errors = knot(), []
+
+    def measures(crowd, source):
         selection = crowd.select([MapPick(scene.click(source))])
-        fields = selection.field(), source.field
-        errors.append([misfit(*fields), misfit(*(derivative(grid.with_values(each), "z").values for each in fields))])
-        assert selection.anomalies[0].depth == pytest.approx(source.depth, rel=0.4)
-        assert np.quantile(selection.anomalies[0].distance(cells(source.trace)), 0.8) < 1
+        fields, taken = (selection.field(), source.field), selection.anomalies[0]
+        slopes = (derivative(grid.with_values(each), "z").values for each in fields)
+        return misfit(*fields), misfit(*slopes), taken.depth, np.quantile(taken.distance(cells(source.trace)), 0.8)
+
+    for source in named.values():
+        *misfits, depth, stray = np.median([measures(crowd, source) for crowd in roundings()], 0)
+        assert depth == pytest.approx(source.depth, rel=0.4) and stray < 1
+        errors.append(misfits)
     assert np.max(errors) < 0.45 and np.median(errors) < 0.2
 
 
@@ -59,18 +75,17 @@ def test_an_analysis_is_shared_by_equal_grids_alone(rng):
 
 
 def test_a_line_takes_the_dyke_that_it_runs_along():
-    _, named, _, crowd = knot()
+    named = knot()[1]
     stroke = MapPick(cells(named["bent"].trace[150:300:20]) + 1, "line")
-    assert misfit(crowd.select([stroke]).field(), named["bent"].field) < 0.45
+    assert typical_misfit(stroke, named["bent"].field) < 0.45
 
 
 def test_an_outline_leaves_what_crosses_it_and_takes_a_cluster_whole():
-    _, named, _, crowd = knot()
-    centre = 1700 + 2000j
+    named, centre = knot()[1], 1700 + 2000j
     loose = MapPick(cells(centre + 1.2 * (named["intrusion"].trace - centre)), "outline")
-    assert misfit(crowd.select([loose]).field(), named["intrusion"].field) < 0.35
+    assert typical_misfit(loose, named["intrusion"].field) < 0.35
     both = MapPick(cells([700 + 2000j, 1300 + 2000j, 2500 + 700j, 2200 + 100j, 700 + 1200j]), "outline")
-    assert misfit(crowd.select([both]).field(), named["pipe"].field + named["low"].field) < 0.35
+    assert typical_misfit(both, named["pipe"].field + named["low"].field) < 0.35
 
 
 def test_picks_add_once_and_take_away_in_order():
