@@ -17,7 +17,7 @@ from ..spectral.recipes import Recipe, applied
 from ..spectral.transform import Transform
 from .budget import Budget
 from .job import Job, Source, open_job
-from .output import Output, output_for
+from .output import Output, need_of, output_for
 from .transform import DiskTransform, padded_shape, scratch_bytes, smallest_task
 
 
@@ -38,8 +38,7 @@ def transform_job(
 ) -> AbstractContextManager[Job]:
     """With room on disk for so many `results` beside the transform, and in memory for a `task` of so many bytes."""
     needs = max(smallest_task(source, reach), task), scratch_bytes(source, reach, results)
-    written = (outputs[0].need[0], sum(output.need[1] for output in outputs)) if outputs else ("", 0)
-    return open_job([source], budget, *needs, written)
+    return open_job([source], budget, *needs, need_of(outputs))
 
 
 @contextmanager

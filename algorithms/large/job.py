@@ -74,6 +74,9 @@ class Job:
         step = max(int(self.piece / row_bytes) // ROW_STEP, 1) * ROW_STEP
         return threads.blocks(length, 1, step // 256 * 256 or step)
 
+    def strips_of(self, source: Source) -> list[slice]:
+        return self.strips(source.shape[0], source.shape[1] * source.dtype.itemsize)
+
     def sheet(self, strips: Sequence[slice], width: int, dtype: np.dtype | type) -> Sheet:
         return Sheet(Pieces(self.folder), strips, width, np.dtype(dtype))
 

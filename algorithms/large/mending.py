@@ -41,9 +41,7 @@ class InFile:
         return replace(self, source=Source.of(path)), plan.stripes
 
     def spikes(self, deviation: float) -> Spikes:
-        source = self.source
-        strips = self.job.strips(source.shape[0], source.shape[1] * source.dtype.itemsize)
-        found = self.job.workers.run(partial(_spikes_in, source, deviation), strips)
+        found = self.job.workers.run(partial(_spikes_in, self.source, deviation), self.job.strips_of(self.source))
         return Spikes(*(np.concatenate(parts) for parts in zip(*found)))
 
     def without(self, spikes: Spikes) -> InFile:

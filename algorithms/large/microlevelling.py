@@ -20,7 +20,7 @@ from ..windows import ROW_STEP, Windows
 from .budget import Budget
 from .filtering import read_if_it_fits
 from .job import Job, Source, open_job
-from .output import Output, output_for
+from .output import Output, need_of, output_for
 
 __all__ = ["microlevel", "microlevel_file"]
 SMALLEST_STEP, SMALLEST_HALO = 2 * ROW_STEP, 32
@@ -50,8 +50,7 @@ def microlevel_file(
             return result.plan
         costs = WINDOW_BYTES, ROW_COPIES * source.shape[1] * source.dtype.itemsize
         task = max(Windows(SMALLEST_STEP, FADE, SMALLEST_HALO).need(*costs), SEARCH_BYTES / 2)
-        folder, size = outputs[0].need
-        with open_job([source], budget, task, source.bytes * (len(outputs) - 1), (folder, size * len(outputs))) as job:
+        with open_job([source], budget, task, source.bytes * (len(outputs) - 1), need_of(outputs)) as job:
             with progress.stage(0.0, 0.1):
                 plan = choose_plan(sample_sets(source.window, source.shape), settings)
             with progress.stage(0.1, 1.0):
@@ -69,7 +68,7 @@ def _whole_need(source: Source) -> float:
 
 def _removed_strips(job: Job, source: Source, plan: Plan, costs: tuple[int, int]) -> Iterable[tuple[slice, Array]]:
     if not (halo := plan.halo(source.geometry)):
-        strips = job.strips(source.shape[0], source.shape[1] * source.dtype.itemsize)
+        strips = job.strips_of(source)
         return zip(strips, job.arrays(lambda rows: nothing(source.geometry.with_values(source.rows(rows))), strips))
     sizes = [(step, halo) for step in range(STEP, SMALLEST_STEP - 1, -ROW_STEP)]
     sizes += [(SMALLEST_STEP, less) for less in range(halo, SMALLEST_HALO, -16)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -41,6 +41,11 @@ class Output:
             for number, band in enumerate(np.reshape(values, (-1, *values.shape[-2:])), 1)
         )
         write_strips(self.path, parts, self.source.place, self.source.dtype, self.names, tiled=True)
+
+
+def need_of(outputs: Sequence[Output]) -> tuple[str, float]:
+    """The first one's folder, and the bytes of all."""
+    return (outputs[0].need[0], sum(output.need[1] for output in outputs)) if outputs else ("", 0)
 
 
 @contextmanager

@@ -85,7 +85,7 @@ def peel_file(file: GridFile | str | Path, path: str | Path, distance: float, bu
 def _without_shallow_sources(job: Job, source: Source, distance: float) -> str:
     """The path of a GeoTIFF in the job's folder."""
     copy = WorkingCopy(os.path.join(job.folder, "peeled.raw"), source.shape, source.dtype)
-    strips, known = job.strips(source.shape[0], source.shape[1] * source.dtype.itemsize), 0
+    strips, known = job.strips_of(source), 0
     with progress.stage(0.0, 0.03), open(copy.path, "wb") as file:
         for values in job.arrays(source.rows, strips):
             known += int(np.count_nonzero(np.isfinite(values)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import shutil
 import uuid
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -54,12 +54,16 @@ class Sheet:
 
     def rows(self, rows: slice) -> Array:
         values = np.empty((rows.stop - rows.start, self.width), self.dtype)
+        for piece, offset, within in self._parts(rows):
+            self.pieces.read_into(piece, offset, values[within])
+        return values
+
+    def _parts(self, rows: slice) -> Iterator[tuple[int, int, slice]]:
+        """Each piece that holds some of these rows, where they start in it, and which of them they are."""
         for strip in self.strips:
             first, stop = max(strip.start, rows.start), min(strip.stop, rows.stop)
             if first < stop:
-                target = values[first - rows.start : stop - rows.start]
-                self.pieces.read_into(strip.start, (first - strip.start) * self.width, target)
-        return values
+                yield strip.start, (first - strip.start) * self.width, slice(first - rows.start, stop - rows.start)
 
 
 class Overlay(Sheet):
@@ -67,9 +71,8 @@ class Overlay(Sheet):
 
     def rows(self, rows: slice) -> Array:
         total = np.zeros((rows.stop - rows.start, self.width), self.dtype)
-        for strip in self.strips:
-            first, stop = max(strip.start, rows.start), min(strip.stop, rows.stop)
-            if first < stop:
-                alone = Sheet(self.pieces, [strip], self.width, self.dtype)
-                total[first - rows.start : stop - rows.start] += alone.rows(slice(first, stop))
+        for piece, offset, within in self._parts(rows):
+            part = np.empty_like(total[within])
+            self.pieces.read_into(piece, offset, part)
+            total[within] += part
         return total
