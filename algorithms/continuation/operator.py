@@ -21,6 +21,7 @@ from .background import background_spectrum
 from .flaws import Flaws
 
 LARGEST_EXPONENT = 300.0
+"""The square of its exponential, exp(600), is still within double precision, which ends near exp(709)."""
 
 
 @dataclass(frozen=True)

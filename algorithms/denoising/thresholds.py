@@ -5,6 +5,7 @@ import numpy as np
 from ..runtime.arrays import Array
 
 MIXED_EXPONENT = 3
+"""The α of Zhang and others, who allow 2 to 5 and draw their curve for 3."""
 
 
 def shrink(coefficients: Array, threshold: float, rule: str) -> Array:

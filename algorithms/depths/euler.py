@@ -28,6 +28,7 @@ CLEAR = 3.0
 """Noise deviations by which the gradient must vary in a window."""
 FULLEST = 0.9
 UNKNOWNS = 6
+"""Three for the source's place, and three for the background's plane."""
 SAMPLES_AT_ONCE = 2**16
 
 

@@ -16,6 +16,7 @@ from ..tables.tally import HUGE, SUSPECTS
 DUMMIES = (-9999.0, -99999.0, -999999.0)
 """Values that mark gaps in many deliveries without being declared. As an integer, -9999 may be data."""
 INTEGER_LIMITS = (2.0**15 - 1, 2.0**16 - 1, 2.0**32 - 1, 2.0**32)
+"""The greatest int16, uint16 and uint32, and the last as single precision rounds it."""
 COMMON = (-999.0, -999.9, -9999.0, -9999.9, -9999.99, 9999.0, -32767.0, -32768.0, -99999.0, 99999.0)
 """Sought among the other values too. Rarer dummies are found only below or above them all."""
 CLIFF, LEAST_STEP = 5.0, 0.1

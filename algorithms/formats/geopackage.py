@@ -25,6 +25,7 @@ KINDS = {
 PLACE, NO_PLACE = b"GP\x00\x01", b"GP\x00\x11"
 """How a geometry starts that is little-endian and has no envelope; and one that is also empty."""
 LITTLE_ENDIAN = 1
+"""The byte-order mark of well-known binary."""
 WKB_POINTS = {1: "xy", 1001: "xyz", 2001: "xym", 3001: "xyzm"}
 
 Points = tuple[Array, Sequence[Sequence[Any]]]

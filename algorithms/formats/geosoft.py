@@ -19,6 +19,7 @@ from .sources import node_transform
 
 HEADER, HEADER_BYTES = struct.Struct("<5i7d"), 512
 COMPRESSED, BLOCK_HEADER_BYTES, COLOUR = 1024, 16, 3
+"""Of the format: a flag on the element's size, the length of a block's header, and the sign flag of a colour grid."""
 DEFLATE_RATIO = 1040
 """No zlib stream expands by more."""
 TYPES = {

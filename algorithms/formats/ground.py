@@ -14,6 +14,7 @@ from ..runtime.arrays import Array
 from ..runtime.errors import InputError
 
 WGS84 = (6_378_137.0, 298.257223563)
+"""The ellipsoid's defining semi-major axis, in metres, and inverse flattening."""
 STRETCHED = re.compile(r'(PROJECTION|METHOD)\["(Mercator|Popular.Vis|Equirectangular|Equidistant.Cyl)')
 """Projections whose metres are far from true away from the equator."""
 _NAME, _NUMBER = r'"(?:[^"]|"")*"', r"\s*([\d.]+(?:[eE][+-]?\d+)?)"

@@ -25,6 +25,7 @@ MOST_HEADER_LINES, MOST_DIGITS = 10_000, 8
 SENSES = {1: "SW", -1: "SW", 2: "NW", -2: "NW", 3: "NE", -3: "NE", 4: "SE", -4: "SE"}
 """The corner of the first point."""
 BY_COLUMNS = (-1, 2, -3, 4)
+"""The format's senses in which a stored row is a column of the map."""
 BLANK, REPEAT, ZERO, BASE = ord("!"), ord('"'), 37, 90
 
 

@@ -8,6 +8,7 @@ import re
 from ..tables.units import metres_in
 
 FOOT, SURVEY_FOOT = 0.3048, 1200 / 3937
+"""In metres, by the definitions of the international foot and the US survey foot."""
 RARER = {
     r"(?:ft|f(?:ee|oo)t)_?(?:us|survey|ussurvey)|survey(?:ft|f(?:ee|oo)t)|usfeet|sft": SURVEY_FOOT,
     r"i(?:ft|f(?:ee|oo)t)|(?:ft|f(?:ee|oo)t)(?:intl?|international)": FOOT,

@@ -15,6 +15,7 @@ from ..runtime.errors import InputError
 WIDTHS = {b"CDF\x01": (4, 4), b"CDF\x02": (4, 8), b"CDF\x05": (8, 8)}
 """The bytes of a count, and of an offset."""
 DIMENSIONS, VARIABLES, ATTRIBUTES = 10, 11, 12
+"""The classic format's tags for its three lists."""
 TYPE_BYTES = dict(enumerate((1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8), 1))
 
 

@@ -18,6 +18,7 @@ from ..runtime.arrays import Array
 CELL = np.dtype([("id", ">i8"), ("box", ">f4", 4)])
 """A point's row or a child node, with its west, east, south and north."""
 HEADER_BYTES, ROOT = 4, 1
+"""In SQLite's R-tree: the length of a node's header, and the number of the root node."""
 SORTED_TOGETHER = 100_000
 """Points that are held back, so that each leaf can take close neighbours."""
 

@@ -18,6 +18,7 @@ from ..runtime import threads
 from ..runtime.arrays import Array
 
 BANDS = 3
+"""The diagonal and the two above it, since an operator reaches two nodes each way."""
 STEPS = list(product(range(1 - BANDS, BANDS), repeat=2))
 STRIP_NODES = 2**15
 

@@ -20,7 +20,9 @@ from . import files
 from .ellipsoid import WGS84
 
 REFERENCE_RADIUS = 6_371_200.0
+"""In metres: the radius a in the IGRF's definition."""
 DEGREE = 13
+"""The highest in IGRF-14's table of coefficients."""
 NEAREST_POLE = 90 - 1e-6
 """North has no direction at the pole itself, so that of the given meridian is taken."""
 BLOCK = 8192

@@ -12,6 +12,7 @@ from ..runtime.errors import InputError
 from ..runtime.figures import figure
 
 FOOT = 0.3048
+"""In metres, by definition."""
 FEET_NAME = re.compile(r"(?<![a-z])ft(?![a-z])|feet|(alt|elev|height|gps|z)ft$")
 CLEARANCE_NAME = re.compile(r"radar|rad_?alt|(?<![a-z])r_?alt|laser|clearance|(?<![a-z])agl|agl$")
 HIGHEST_FLIGHT = 6000.0

@@ -27,6 +27,7 @@ MOST_FREEDOM = 400
 """Real spectra stray from any model by several per cent, so no ring counts for more than this."""
 REWEIGHTINGS = 6
 TINY = 1e-300
+"""Near the least that double precision holds, which is about 1e-308."""
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""The demo surveys, whose truth is known."""
+"""The demo surveys, whose truth is known. The constants here define their scenes."""

@@ -28,6 +28,7 @@ PACKED_MARK = bytes.fromhex("0f0efffe12345678")
 VECTOR = struct.Struct("<2d2i")
 """The end of a block's header: the first fiducial, the step, the number of values and their type."""
 PLAIN_HEADER, PACKED_HEADER, FILE_HEADER = 48, 56, 128
+"""The lengths, in bytes, of the format's headers."""
 GREATEST_RATIO = 1100
 """Of a block's values to its bytes. Deflate cannot reach it."""
 

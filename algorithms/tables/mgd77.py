@@ -18,6 +18,7 @@ HEADING = """SURVEY_ID TIMEZONE DATE TIME LAT LON POS_TYPE NAV_QUALCO BAT_TTIME 
     GRA_QUALCO LINEID POINTID"""
 NAMES = HEADING.split()
 UP_TO_POSITION = 6
+"""MGD77T's first columns: survey, time zone, date, time, latitude and longitude."""
 TABBED_RECORD = re.compile(r"[^\t]+\t[-+\d.]{0,6}\t(?:19|20)\d{6}\t[\d.]*\t[-+\d.]+\t[-+\d.]+(?:\t|$)")
 SURVEY_HEADERS = ("FORMAT_77", "MGD77T", "MGD77")
 """The second field of the records that describe a survey."""

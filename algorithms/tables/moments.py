@@ -10,6 +10,7 @@ CLOCK = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AP]M)?"
 MOMENT = re.compile(rf"{DATE}|(?:{DATE}[T ] *)?{CLOCK} ?(?:Z|UTC?|[-+]\d\d(?::?\d\d)?)?")
 TIME_OF_DAY = re.compile(r"(\d\d?):?([0-5]\d):?([0-5]\d(?:[.,]\d*)?)")
 DAY, PIVOT = 86_400, 50
+"""Seconds in a day; and the two-digit year from which the century is the twentieth."""
 
 
 def is_moment(cell: str) -> bool:

@@ -18,6 +18,7 @@ PLANE, GLOBE = ("east", "north"), DEGREES
 MAP_SIZED = 1e5
 """Coordinates on a national grid are mostly larger than this; tilts, speeds and field components never are."""
 METRES_A_DEGREE = 111_200.0
+"""Along a great circle of the Earth's mean radius, rounded."""
 MOST_CANDIDATES = 12
 MAIN_FIELD = 2e4, 7e4
 """Its range, in nT."""
