@@ -68,6 +68,12 @@ def line_spacing(points: Array) -> float:
     return coverage(points).spacing
 
 
+def on_principal_axes(places: Array) -> Array:
+    """Complex positions about their mean, in their own unit, turned so that their longest spread is the real part."""
+    offsets = places - places.mean()
+    return offsets * np.exp(-0.5j * np.angle((offsets**2).sum()))
+
+
 def drawn_by_area(points: Array, count: int = ANCHORS) -> Array:
     """The indices of `count` rows of x and y, each from a random patch of the ground that the rows cover."""
     rng = np.random.default_rng(0)

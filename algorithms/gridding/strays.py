@@ -6,6 +6,7 @@ import numpy as np
 
 from ..formats.ground import Ground
 from ..runtime.arrays import Array
+from .spacing import on_principal_axes
 
 STRAY_EXTENTS, FURTHEST_BLOCK = 3.0, 100.0
 """In survey widths. Positions further out than the first are strays, unless they make a block within the second."""
@@ -37,6 +38,5 @@ def stray_positions(x: Array, y: Array, ground: Ground) -> Array:
 
 
 def _is_block(places: Array) -> bool:
-    offsets = places - places.mean()
-    offsets = offsets * np.exp(-0.5j * np.angle((offsets**2).sum()))
+    offsets = on_principal_axes(places)
     return places.size >= FEWEST_IN_BLOCK and offsets.imag.std() > SLIMMEST_BLOCK * offsets.real.std()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..gridding.spacing import LineCoverage, coverage, drawn_by_area
+from ..gridding.spacing import LineCoverage, coverage, drawn_by_area, on_principal_axes
 from ..runtime import progress
 from ..runtime.arrays import Array
 from ..runtime.errors import InputError
@@ -136,9 +136,7 @@ def _single_line() -> InputError:
 
 def _require_width(position: Array) -> None:
     """Refuse one straight traverse, however often it was flown."""
-    sample = position[:: 1 + position.size // SAMPLE]
-    offsets = sample - sample.mean()
-    offsets = offsets * np.exp(-0.5j * np.angle((offsets**2).sum()))
+    offsets = on_principal_axes(position[:: 1 + position.size // SAMPLE])
     width, length = np.ptp(np.quantile(offsets.imag, [0.01, 0.99])), np.ptp(offsets.real)
     if width < min(0.01 * length, 3 * np.median(np.abs(np.diff(position[:SAMPLE])))):
         raise _single_line()
