@@ -63,7 +63,7 @@ def sweeps(flight: Flight) -> list[Array]:
     tracks = flight.tracks
     first, last = tracks.start[:-1], tracks.start[1:] - 1
     middle = (flight.x[first] + flight.x[last] + 1j * (flight.y[first] + flight.y[last])) / 2
-    turned = middle * np.sqrt(np.sum(flight.along[last] * tracks.heading**2 * ~tracks.tie) + 1e-30).conjugate()
+    turned = middle * tracks.main_heading(flight.along[last]).conjugate()
     return [np.argsort(turned.imag), np.argsort(turned.real), np.arange(first.size)]
 
 

@@ -35,8 +35,7 @@ class Terms:
     def of(cls, flight: Flight) -> Terms:
         tracks = flight.tracks
         length = np.maximum(flight.along[tracks.start[1:] - 1], flight.spacing)
-        main = np.sqrt(np.sum(length * tracks.heading**2 * ~tracks.tie) + 1e-30)
-        sense = np.sign((tracks.heading * main.conjugate()).real) * ~tracks.tie
+        sense = np.sign((tracks.heading * tracks.main_heading(length).conjugate()).real) * ~tracks.tie
         pieces = np.ceil(length / (KNOT_SPACING * flight.spacing)).astype(np.int64)
         return cls(length, pieces, np.c_[tracks.tie, sense], tracks.sensor, sweeps(flight))
 

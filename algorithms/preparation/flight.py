@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..runtime.arrays import Array
 
 
@@ -20,6 +22,10 @@ class Tracks:
     tie: Array
     sensor: Array
     """From 0, where several were carried together."""
+
+    def main_heading(self, length: Array) -> complex:
+        """Of the lines, in either sense and of no set size. Each counts for its `length` in metres."""
+        return complex(np.sqrt(np.sum(length * self.heading**2 * ~self.tie) + 1e-30))
 
 
 @dataclass(frozen=True, eq=False)
