@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..algorithms.lines.survey import line_name
-from ..algorithms.preparation.omissions import REASONS
+from ..algorithms.readings.omissions import REASONS
 from ..algorithms.runtime import figures, progress
 from ..algorithms.runtime.arrays import Array
 from ..algorithms.surveys.levelling import Levelled

@@ -8,6 +8,8 @@ from scipy.ndimage import distance_transform_edt
 from ..files.raster import Georeference
 from ..formats.ground import Ground, cell_position, grid_geometry
 from ..readings.grid import Grid
+from ..readings.omissions import Omission
+from ..readings.rows import SurveyRows
 from ..runtime import memory, progress
 from ..runtime.arrays import Array
 from ..runtime.errors import InputError, require_positive
@@ -40,20 +42,8 @@ def grid_lines(
     """
     if not 0 <= tension <= 1:
         raise InputError(f"The tension is {tension:g}. Give a number from 0 to 1.")
-    known = np.isfinite(x) & np.isfinite(y) & np.isfinite(values)
-    if valid is not None and (flagged := int((known & ~valid).sum())):
-        progress.warn(f"{flagged:,} readings are flagged as invalid by the instrument. They are left out.")
-        known &= valid
-    x, y, values = (each.ravel() if known.all() else each[known] for each in (x, y, values))
     ground = Ground.of(crs)
-    if x.size < 4:
-        raise InputError(f"Only {x.size} points have a position and a reading. Give at least four.")
-    if (stray := stray_positions(x, y, ground)).any():
-        progress.warn(
-            f"{stray.sum():,} readings lie far outside the survey, such as one at {figure(x[stray][0], 7)}, "
-            f"{figure(y[stray][0], 7)}. They are left out."
-        )
-        x, y, values = x[~stray], y[~stray], values[~stray]
+    x, y, values = _usable(x.ravel(), y.ravel(), values.ravel(), valid, ground)
     x = x[0] + ground.wrapped(x - x[0]) if ground.geographic else x
     scale = np.concatenate(ground.scale(np.array([x.mean()]), np.array([(y.min() + y.max()) / 2])))
     covered = _coverage(x, y, scale)
@@ -78,6 +68,24 @@ def grid_lines(
     surface[blank] = np.nan
     with progress.observed(progress.Recorder()):
         return grid_geometry(place).with_values(surface.astype(grid_precision(values), "C")), place
+
+
+def _usable(x: Array, y: Array, values: Array, valid: Array | None, ground: Ground) -> list[Array]:
+    """Without nulls, and with a warning for each kind of reading that is left out."""
+    kept = np.isfinite(x) & np.isfinite(y) & np.isfinite(values)
+
+    def leave_out(reason: str, faulty: Array) -> None:
+        if faulty.any():
+            rows = np.flatnonzero(kept)[faulty]
+            Omission.of(reason, rows, SurveyRows.of(x, y, values)).warn([])
+            kept[rows] = False
+
+    if valid is not None:
+        leave_out("flagged", ~np.ravel(valid)[kept])
+    if kept.sum() < 4:
+        raise InputError(f"Only {kept.sum()} points have a position and a reading. Give at least four.")
+    leave_out("strays", stray_positions(x[kept], y[kept], ground))
+    return [each if kept.all() else each[kept] for each in (x, y, values)]
 
 
 def _coverage(x: Array, y: Array, scale: Array) -> LineCoverage:

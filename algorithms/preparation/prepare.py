@@ -11,6 +11,7 @@ import numpy as np
 from ..formats.ground import Ground
 from ..gridding.strays import stray_positions
 from ..lines.survey import line_name
+from ..readings.omissions import Omission
 from ..readings.rows import SurveyRows
 from ..runtime import progress
 from ..runtime.arrays import Array
@@ -19,7 +20,6 @@ from .altitudes import mended_altitudes
 from .flight import Flight, Tracks
 from .frame import LocalFrame
 from .layout import SurveyLayout, coverage_of, find_layout, require_readings
-from .omissions import Omission
 from .readings import Rows
 from .screening import Screening, screen
 from .series import nearest_known, path_lengths, run_bounds, run_numbers

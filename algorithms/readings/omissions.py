@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..readings.rows import SurveyRows
 from ..runtime import progress
 from ..runtime.arrays import Array
 from ..runtime.figures import figure
+from .rows import SurveyRows
 
 REASONS = {
     "flagged": "are flagged as invalid by the instrument",
