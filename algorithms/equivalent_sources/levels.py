@@ -24,9 +24,10 @@ TAILS = 4.0
 """The degrees of freedom of Student's law, under which a wild contrast does no harm."""
 OUTLYING = 4.0
 """An offset of more than so many usual ones is free to grow, and says less of the others' size."""
-PLANE_VARIANCE = 25.0
+PLANE_VARIANCES = (25.0, 25.0)
 """Of two last unknowns, the slopes of a plane, which are not subtracted. The plane that was taken off the samples was
 fitted with the level errors still in them, and a step of datum tilts it."""
+WITHOUT_PLANE = slice(-len(PLANE_VARIANCES))
 MOST_STEPS = 12
 STEP_ROUNDS, GAINING = 6, 1.1
 """So many more rounds are run while a step of datum is let in, or grows surer by this factor a round."""
@@ -76,19 +77,21 @@ class Leveller:
         for done in range(1, rounds + STEP_ROUNDS + 1):
             progress.check_cancelled()
             self._admit(self._candidate)
-            system = _System(normal, np.append(self._variance, [PLANE_VARIANCE] * 2), self._shared())
-            self.levels, step = system.levels(load)[:-2], self._likeliest_step(system, load, pulls)
+            system = _System(normal, np.append(self._variance, PLANE_VARIANCES), self._shared())
+            solved = system.levels(load)
+            self.levels, step = solved[WITHOUT_PLANE], self._likeliest_step(system, load - normal @ solved, pulls)
             # The offsets' size is judged as if the step were real, lest they grow until they hide it.
             trial = np.zeros(load.size)
             trial[self._offsets] = step.tracks * step.size * step.belief(*TRIED)
             own, shared = system.terms(load - normal @ trial)
-            self._rescale(own[:-2], system.known(self._probes))
+            self._rescale(own[WITHOUT_PLANE], system.known(self._probes))
             self._rescale_groups(shared, system.groups_known())
             emerging = step.significance > max(TRIED[1], GAINING * self._candidate.significance)
             self._candidate = step
             if done >= rounds and not emerging and step.significance < ADMITTED[1]:
                 break
-        self.doubts = self._design @ system.levels(pulls, self._random.standard_normal((system.size, DRAWS)))[:-2]
+        draws = system.levels(pulls, self._random.standard_normal((system.size, DRAWS)))
+        self.doubts = self._design @ draws[WITHOUT_PLANE]
 
     def _admit(self, step: DatumStep) -> None:
         if step.variance and len(self.steps) < MOST_STEPS:
@@ -100,19 +103,20 @@ class Leveller:
         deviations = np.sqrt([*[self._bias_variance] * len(self._sensors), *(step.variance for step in self.steps)])
         group, track = np.nonzero(np.reshape(groups, (-1, self._offsets.size)))
         return sparse.csr_matrix(
-            (deviations[group], (self._offsets[track], group)), (self._kinds.size + 2, len(groups))
+            (deviations[group], (self._offsets[track], group)), (self._kinds.size + len(PLANE_VARIANCES), len(groups))
         )
 
-    def _likeliest_step(self, system: _System, load: Array, pulls: Array) -> DatumStep:
+    def _likeliest_step(self, system: _System, left: Array, pulls: Array) -> DatumStep:
+        """`left` is the load that the levels leave unexplained."""
         by_chance = system.drawn(self._random.standard_normal((system.size, PROBES)))
         by_chance += pulls @ self._random.standard_normal((DRAWS, PROBES)) / np.sqrt(DRAWS)
 
         def precision(offsets: Array) -> Array:
-            levels = np.zeros((load.size, offsets.shape[1]))
+            levels = np.zeros((left.size, offsets.shape[1]))
             levels[self._offsets] = offsets
             return np.sum(levels * system.unexplained(system.normal @ levels), 0)
 
-        pull, chance = (system.unexplained(loads)[self._offsets] for loads in (load, by_chance))
+        pull, chance = left[self._offsets], system.unexplained(by_chance)[self._offsets]
         return self._doubted(likeliest_step(self._orders, pull, chance, precision))
 
     def _doubted(self, step: DatumStep) -> DatumStep:
