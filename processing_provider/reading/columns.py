@@ -12,6 +12,7 @@ import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
+    QgsFields,
     QgsProcessingFeatureSource,
     QgsProviderRegistry,
     QgsWkbTypes,
@@ -26,6 +27,9 @@ from .. import compat
 from ..run import Run
 from . import features, recording, vectors
 
+Labels = dict[str, tuple[list[Any], Array]]
+"""By field: the distinct labels in order of appearance, and each entry's index among them."""
+
 
 @dataclass(frozen=True, eq=False)
 class PointColumns:
@@ -37,8 +41,7 @@ class PointColumns:
     """None if the layer has no Z. All three are NaN where a feature has no geometry."""
     numbers: dict[str, Array]
     """NaN is null, and a field may be null throughout."""
-    labels: dict[str, tuple[list[Any], Array]]
-    """The distinct labels in order of appearance, and each entry's index among them."""
+    labels: Labels
     crs: QgsCoordinateReferenceSystem
     name: str
 
@@ -99,6 +102,17 @@ def read_columns(run: Run, names: Sequence[str], labels: Sequence[str] = ()) -> 
     if order is not None:
         _rearrange(points, order)
     return points
+
+
+def held_labels(held: features.Features, fields: QgsFields, names: Sequence[str]) -> Labels:
+    """These fields as groups, from features that were read already."""
+    groups = {name: _Labels() for name in names}
+    indices = [vectors.field_index(fields, name) for name in groups]
+    for _, columns in features.chunks(held.batches(), indices, 0) if groups else ():
+        progress.check_cancelled()
+        for group, values in zip(groups.values(), columns):
+            group.add(values)
+    return {name: group.result() for name, group in groups.items()}
 
 
 def _rearrange(points: PointColumns, order: Array) -> None:

@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import QDateTime
 
 from ...algorithms.preparation.flags import flag_column, sensor_column, time_column, utc_times, validity
 from ...algorithms.runtime.arrays import Array
-from ..reading.columns import PointColumns
+from ..reading.columns import Labels
 from ..run import Run
 
 
@@ -33,13 +33,13 @@ class InstrumentFields:
     def names(self) -> list[str]:
         return [name for name in (self.sensor, self.flag, self.time) if name]
 
-    def columns(self, points: PointColumns) -> dict[str, Array]:
-        """The arguments `sensor`, `valid` and `time`, from points that were read with these fields as labels."""
-        found = {"sensor": points.labels[self.sensor][1]} if self.sensor else {}
+    def columns(self, labels: Labels) -> dict[str, Array]:
+        """The arguments `sensor`, `valid` and `time`, from the labels of these fields."""
+        found = {"sensor": labels[self.sensor][1]} if self.sensor else {}
         if self.flag:
-            found["valid"] = validity(self.flag, *points.labels[self.flag])
+            found["valid"] = validity(self.flag, *labels[self.flag])
         if self.time:
-            stamps, index = points.labels[self.time]
+            stamps, index = labels[self.time]
             found["time"] = utc_times([_as_text(stamp) for stamp in stamps])[index]
         return found
 

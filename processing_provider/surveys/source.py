@@ -18,7 +18,7 @@ from ...algorithms.runtime.arrays import Array
 from ..profiles.sink import destination_text
 from ..profiles.source import ProfileSource, ground_of, line_field, read_profiles, value_field
 from ..reading import rasters, recording, vectors
-from ..reading.columns import PointColumns, point_source, read_columns
+from ..reading.columns import PointColumns, held_labels, point_source, read_columns
 from ..run import Run
 from .instrument import InstrumentFields
 
@@ -36,7 +36,7 @@ def read_survey(run: Run) -> tuple[PreparedSurvey, QgsCoordinateReferenceSystem,
     ground_of(run, points.crs, points.x, points.y)
     z = points.numbers[altitude] if altitude else points.z
     with progress.stage(0.8, 1.0):
-        lines, said = points.labels.get(line), instrument.columns(points)
+        lines, said = points.labels.get(line), instrument.columns(points.labels)
         survey = _prepared(run, points.x, points.y, points.numbers[name], z, lines, points.crs, said)
     return survey, points.crs, f"{points.name}: {name}"
 
@@ -49,7 +49,7 @@ def read_points(run: Run) -> tuple[PointColumns, str, Array | None]:
     points = read_columns(run, [name], instrument.names)
     ground_of(run, points.crs, points.x, points.y)
     vectors.require_numbers(points.numbers[name], name)
-    return points, name, instrument.columns(points).get("valid")
+    return points, name, instrument.columns(points.labels).get("valid")
 
 
 def read_survey_features(run: Run) -> tuple[PreparedSurvey, ProfileSource]:
@@ -59,9 +59,8 @@ def read_survey_features(run: Run) -> tuple[PreparedSurvey, ProfileSource]:
         source = read_profiles(run)
     rows, numbered = source.survey, bool(run.text("LINE_FIELD")) or source.fields.lookupField("line") >= 0
     lines = (rows.labels, rows.group) if numbered else None
-    instrument = InstrumentFields.of(run, source.fields, run.text("FIELD"))
-    with progress.stage(0.8, 0.8):
-        said = instrument.columns(read_columns(run, [], instrument.names)) if instrument.names else {}
+    instrument = InstrumentFields.of(run, source.fields, value_field(run, source.fields))
+    said = instrument.columns(held_labels(source.features, source.fields, instrument.names))
     with progress.stage(0.8, 1.0):
         survey = _prepared(run, rows.x, rows.y, rows.values, _altitudes(run, source), lines, source.crs, said)
     if not numbered:

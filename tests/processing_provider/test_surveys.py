@@ -347,6 +347,13 @@ def test_flagged_rows_are_not_mapped(raw, algorithm, flag):
     assert f"{bad.sum()} readings are flagged as invalid" in " ".join(log.warnings)
 
 
+def test_levelling_heeds_the_numbered_flag_of_the_field_that_it_chose(raw):
+    bad, log = (raw.line == 107) & (np.abs(raw.x - 1500) < 300), Log()
+    flags = {"Mag1Valid": np.where(raw.line == 103, "false", "true"), "Mag2Valid": np.where(bad, "false", "true")}
+    run("levellines", log, INPUT=points(raw.x, raw.y, line=raw.line, Mag2=raw.values, **flags), OUTPUT="memory:")
+    assert f"{bad.sum()} readings are flagged as invalid by the instrument, on line 107," in " ".join(log.warnings)
+
+
 def test_the_sensor_field_tells_sensors_at_one_position_apart(raw):
     twice = raw[np.arange(raw.x.size).repeat(2)]
     sensor = np.arange(twice.x.size) % 2
