@@ -14,6 +14,7 @@ from scipy import sparse
 
 from ..runtime import progress
 from ..runtime.arrays import Array
+from ..runtime.coarsening import block_sums
 
 GAUSS = 0.5 / np.sqrt(3)
 """From a block's centre to its columns, in widths."""
@@ -47,6 +48,15 @@ def spans(index: Array, size: float, length: int) -> tuple[Array, Array]:
     start = index * size
     width = np.minimum(size, length - start)
     return start + width / 2, width
+
+
+def level_means(values: Array, levels: int) -> list[Array]:
+    """A map in the last two axes, and its means over the blocks of so many coarser levels."""
+    means, counts = [values], np.ones(values.shape[-2:], np.float32)
+    for _ in range(levels):
+        values, counts = block_sums(values, 2), block_sums(counts, 2)
+        means.append(values / counts)
+    return means
 
 
 class DemPyramid:

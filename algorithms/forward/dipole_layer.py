@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from math import factorial
 
 import numpy as np
@@ -67,3 +68,21 @@ class DipoleLayer:
             total *= self.relief[part]
             total += field
         return total
+
+    def field(self, strength: Array, gain: Array, order: int) -> Array:
+        """The series to this `order`, from a grid of strengths to a grid of the field, both in the field's unit.
+
+        `gain` is real, by wavenumber: e^(−kh) for the field h metres above the layer.
+        """
+        waves = self.to_waves(strength)
+        terms = [*self.series(waves, order, np.ones(1))[:order], waves + sum(self.moments(waves, order))]
+        return self.summed(gain * term for term in terms)
+
+    def adjoint(self, field: Array, gain: Array, order: int) -> Array:
+        """Of `field`, from grid to grid. Each moment is met by the powers of s(x) that the `order` leaves to it."""
+        powers = ((-self.radial) ** n / factorial(n) * self.to_waves(field * self.relief**n) for n in range(order + 1))
+        *shares, total = accumulate(gain * power for power in powers)
+        for n, share in enumerate(reversed(shares), 1):
+            scaled = np.maximum(self.radial, 1e-15) ** (n - 2) / factorial(n) * share
+            total -= sum(1j * k * self.to_waves(self.relief**n * self.to_space(1j * k * scaled)) for k in self.axes)
+        return self.to_space(total)

@@ -12,9 +12,9 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from ..runtime import threads
+from ..runtime import progress, threads
 from ..runtime.arrays import Array
-from .dem_pyramid import ACROSS, DOWN, GAUSS, DemPyramid, spans
+from .dem_pyramid import ACROSS, DOWN, GAUSS, DemPyramid, level_means, spans
 
 Kernel = Callable[[Array, Array, Array, Array], Array]
 FINEST = -10
@@ -68,6 +68,11 @@ class Blocks:
     i: Array
     j: Array
 
+    def on_map(self, finest: int) -> tuple[int, Array, Array]:
+        """Level, row and column in the pyramid of a map whose cells are the blocks of the level `finest`."""
+        shift = max(finest - self.level, 0)
+        return max(self.level - finest, 0), self.i >> shift, self.j >> shift
+
 
 Weighting = Callable[[Blocks, Array, slice], Array]
 """From blocks, their fields and the batch of sensors, to what is to be summed."""
@@ -85,6 +90,39 @@ def summed(relief: DemPyramid, sensors: Sensors, kernel: Kernel, reach: float, w
         return total
 
     return np.hstack(threads.each(work, threads.blocks(sensors.z.size, 1, BATCH)))
+
+
+def block_contrasts(relief: DemPyramid, maps: Array, finest: int = 0) -> Callable[[Blocks], Array]:
+    """Gives each block its mean of some stacked `maps`, in their unit. Their cells are blocks of the level `finest`."""
+    means = level_means(maps, len(relief.levels))
+
+    def contrasts(blocks: Blocks) -> Array:
+        level, i, j = blocks.on_map(finest)
+        return means[level][:, i, j]
+
+    return contrasts
+
+
+def adjoint(
+    relief: DemPyramid, sensors: Sensors, kernel: Kernel, reach: float, readings: Array, finest: int = 0
+) -> Array:
+    """Of `summed`, where each of the kernel's rows is weighed by the `block_contrasts` of a map of its own.
+
+    `readings` has those rows, by sensor. The maps that come back are in its unit times the kernel's.
+    """
+    rows, columns = (-(-length // 2**finest) for length in relief.shape)
+    sums = level_means(np.zeros((len(readings), rows, columns)), len(relief.levels))
+    for batch in progress.steps(threads.blocks(sensors.z.size, 1, BATCH)):
+        some = sensors[batch]
+        for blocks in _far_enough(relief, some, reach):
+            level, i, j = blocks.on_map(finest)
+            pull = _field(relief, some, blocks, kernel) * readings[:, batch][:, blocks.sensor]
+            np.add.at(sums[level], (slice(None), i, j), pull)  # type: ignore[arg-type]
+    maps, (i, j) = np.zeros(sums[0].shape), np.ogrid[:rows, :columns]
+    for level, total in enumerate(sums):
+        cells = spans(i >> level, 2**level, rows)[1] * spans(j >> level, 2**level, columns)[1]
+        maps += total[:, i >> level, j >> level] / cells
+    return maps
 
 
 def _far_enough(relief: DemPyramid, sensors: Sensors, reach: float) -> Iterator[Blocks]:

@@ -8,11 +8,10 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from ..forward.columns import column_derivatives, slab_derivatives
-from ..forward.dem_pyramid import BYTES_PER_CELL, DemPyramid, bilinear
-from ..forward.relief_3d import Blocks, Sensors, summed
+from ..forward.dem_pyramid import BYTES_PER_CELL, DemPyramid, bilinear, level_means
+from ..forward.relief_3d import Blocks, Sensors, block_contrasts, summed
 from ..runtime import progress
 from ..runtime.arrays import Array
-from ..runtime.coarsening import block_sums
 from ..runtime.fades import fade_in
 from ..runtime.figures import figure
 from .dem import Dem, Places, bridged
@@ -58,7 +57,7 @@ class TerrainModel:
         widths = MAP_CLEARANCES * clearance / cell, np.sqrt(ground.size / most_cells), 1
         self.map_level = int(np.ceil(np.log2(max(widths))))
         self.map_shape = (-(-ground.shape[0] // 2**self.map_level), -(-ground.shape[1] // 2**self.map_level))
-        broad = _block_means(ground, self.map_level)[-1]
+        broad = level_means(ground, self.map_level)[-1]
         self._region = gaussian_filter(broad, REGION * clearance / (cell * 2**self.map_level), mode="nearest")
         self._clearance, self.map_clearance = clearance, clearance / (cell * 2**self.map_level)
 
@@ -88,22 +87,12 @@ class TerrainModel:
         rows, columns = self._relief.levels[min(finest, len(self._relief.levels) - 1)].top.shape
         row, column = np.ogrid[:rows, :columns]
         fine = bilinear(couplings.astype(np.float32), (row + 0.5) * ratio, (column + 0.5) * ratio)
-        pyramid = _block_means(fine, len(self._relief.levels))
+        contrasts = block_contrasts(self._relief, fine, finest)
 
         def weigh(blocks: Blocks, field: Array, batch: slice) -> Array:
-            shift = max(finest - blocks.level, 0)
-            theirs = pyramid[max(blocks.level - finest, 0)][:, blocks.i >> shift, blocks.j >> shift]
-            return ((theirs - own[:, batch][:, blocks.sensor]) * field).sum(0)[None]
+            return ((contrasts(blocks) - own[:, batch][:, blocks.sensor]) * field).sum(0)[None]
 
         return summed(self._relief, replace(sensors, plane=plane), column_derivatives, CONTRAST_REACH, weigh)
-
-
-def _block_means(values: Array, levels: int) -> list[Array]:
-    means, counts = [values], np.ones(values.shape[-2:], np.float32)
-    for _ in range(levels):
-        values, counts = block_sums(values, 2), block_sums(counts, 2)
-        means.append(values / counts)
-    return means
 
 
 def _sharpened(ground: Array) -> Array:

@@ -5,11 +5,14 @@ import pytest
 from fields import line_mass, point_mass
 from potfield.algorithms.forward.blocks import Sensor, block_field
 from potfield.algorithms.forward.columns import column_derivatives, column_gravity, slab_derivatives, slab_gravity
+from potfield.algorithms.forward.dem_pyramid import DemPyramid
 from potfield.algorithms.forward.dipole_layer import DipoleLayer
 from potfield.algorithms.forward.directions import coupling, direction, unit_vector
 from potfield.algorithms.forward.poles import FAMILIES, Poles, sensitivity
 from potfield.algorithms.forward.prisms import prism_gravity, prism_hessian, prism_total_field
 from potfield.algorithms.forward.relief_2d import flat_layer, parker_series, summed_columns
+from potfield.algorithms.forward.relief_3d import Sensors, adjoint, block_contrasts, summed
+from potfield.algorithms.spectral.wavenumbers import Wavenumbers
 
 EAST, NORTH = np.array([[-310.0, 0, 45, 520, 170], [80, 0, -260, 330, 15]])
 CUBE = (-2, 2, -2, 2, 198, 202)
@@ -117,11 +120,34 @@ def test_a_layer_of_dipoles_is_the_sum_of_its_cells():
     relief = 50 * np.exp(-((x - 150) ** 2 + (y + 90) ** 2) / 400**2)
     strength = (x + 0.5 * y) / 150 * np.exp(-(x**2 + y**2) / 200**2)
     axes = np.ix_(2 * np.pi * np.fft.fftfreq(201, 20), 2 * np.pi * np.fft.rfftfreq(175, 25))
-    layer, waves = DipoleLayer(relief, axes, np.hypot(*axes), np.fft.rfft2), np.fft.rfft2(strength)
-    terms = [*layer.series(waves, 4, np.ones(1)), waves + sum(layer.moments(waves, 4))]
-    field = layer.summed(np.exp(-120 * layer.radial) * term for term in terms)
+    layer = DipoleLayer(relief, axes, np.hypot(*axes), np.fft.rfft2)
+    field = layer.field(strength, np.exp(-120 * layer.radial), 4)
     normal = np.array([2 * (x - 150) * relief / 400**2, 2 * (y + 90) * relief / 400**2, np.ones(x.shape)])
     for cell in [(100, 80), (95, 93), (108, 96), (90, 110)]:
         offsets = np.array([x[cell] - x, y[cell] - y, relief[cell] + 120 - relief])
         dipoles = (normal * offsets).sum(0) / np.linalg.norm(offsets, axis=0) ** 3 / (2 * np.pi)
         assert field[cell] == pytest.approx(20 * 25 * np.sum(strength * dipoles), abs=1e-3 * field.max())
+
+
+@pytest.mark.parametrize("order", [0, 1, 4])
+@pytest.mark.parametrize("shape", [(31, 45), (32, 27), (21, 40)])
+def test_a_layer_of_dipoles_passes_the_dot_test(rng, shape, order):
+    k = Wavenumbers.of(shape, (20.0, 32.5), np.eye(2), np.dtype(float))
+    layer = DipoleLayer(rng.uniform(-9, 9, shape), k.odd_axes, k.radial, np.fft.rfft2)
+    (strength, readings), gain = rng.normal(size=(2, *shape)), np.exp(-15 * k.radial)
+    there = np.vdot(readings, layer.field(strength, gain, order))
+    assert np.vdot(layer.adjoint(readings, gain, order), strength) == pytest.approx(there, 1e-10)
+
+
+@pytest.mark.parametrize("finest", [0, 2])
+@pytest.mark.parametrize(("kernel", "rows"), [(column_gravity, 1), (column_derivatives, 5)])
+def test_the_sum_over_a_dem_passes_the_dot_test(rng, kernel, rows, finest):
+    """More sensors than one batch, and some so low that they see parts of cells."""
+    relief, count = DemPyramid(rng.uniform(0, 40, (39, 23)), smooth=True), 301
+    row, column = rng.uniform(0, relief.shape, (count, 2)).T
+    ground, sides = relief.at(row, column).astype(float), np.outer([30.0, 17.5], np.ones(count))
+    sensors = Sensors(row, column, ground + rng.uniform(2, 200, count), ground, *sides, np.zeros(count))
+    maps, readings = rng.normal(size=(rows, *relief.levels[finest].top.shape)), rng.normal(size=(rows, count))
+    contrasts = block_contrasts(relief, maps, finest)
+    there = np.vdot(readings, summed(relief, sensors, kernel, 2.0, lambda blocks, field, _: contrasts(blocks) * field))
+    assert np.vdot(adjoint(relief, sensors, kernel, 2.0, readings, finest), maps) == pytest.approx(there, 1e-10)
