@@ -8,6 +8,7 @@ from ..algorithms.denoising.denoise import denoise
 from ..algorithms.denoising.tensor import denoise_tensor
 from ..algorithms.denoising.wavelet import WaveletOptions
 from ..algorithms.forward.prisms import prism_hessian
+from ..algorithms.forward.superposition import Superposition
 from ..algorithms.forward.units import GRAVITATIONAL_CONSTANT
 from ..algorithms.readings.grid import Grid
 from ..algorithms.runtime.arrays import Array
@@ -20,8 +21,8 @@ CELL, HEIGHT, SHIFTS, DRAWS = 25.0, 100.0, 13, 3
 def main() -> None:
     axis = CELL * (np.arange(80) - 39.5)
     x, y = np.meshgrid(axis, axis[::-1])
-    hessians = [density * prism_hessian(x, y, HEIGHT, prism) for prism, density in PRISMS.items()]
-    truth = 1e9 * GRAVITATIONAL_CONSTANT * np.sum(hessians, 0)[np.triu_indices(3)]
+    hessian = Superposition(lambda prism: prism_hessian(x, y, HEIGHT, prism), list(PRISMS))(PRISMS.values())
+    truth = 1e9 * GRAVITATIONAL_CONSTANT * hessian[np.triu_indices(3)]
     random = np.random.default_rng(0)
     draws = [[Grid(t + random.normal(0, t.std(), t.shape), CELL, CELL) for t in truth] for _ in range(DRAWS)]
 

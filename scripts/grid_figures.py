@@ -12,6 +12,7 @@ from matplotlib.patches import Rectangle
 from .. import Grid
 from ..algorithms.forward.directions import unit_vector
 from ..algorithms.forward.prisms import prism_total_field
+from ..algorithms.forward.superposition import Superposition
 from .panels import draw, draw_error, make, maps, reach
 
 CELL, SIDE = 40.0, 128
@@ -27,8 +28,8 @@ BODIES = {
 
 def _field(height: Any = 0.0, inclination: float = 90, declination: float = 0, bodies: Any = BODIES) -> Grid:
     direction = unit_vector(inclination, declination)
-    parts = [size * prism_total_field(X, Y, height, prism, direction) for prism, size in bodies.items()]
-    return Grid(np.sum(parts, 0), CELL, CELL)
+    prisms = Superposition(lambda prism: prism_total_field(X, Y, height, prism, direction), list(bodies))
+    return Grid(prisms(bodies.values()), CELL, CELL)
 
 
 def _noisy(grid: Grid, noise: float) -> Grid:

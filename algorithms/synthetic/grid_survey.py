@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..forward.directions import unit_vector
 from ..forward.prisms import prism_total_field
+from ..forward.superposition import Superposition
 from ..readings.grid import Grid
 from ..runtime.arrays import Array
 from ..runtime.errors import InputError
@@ -36,6 +38,14 @@ def cell_centres() -> tuple[Array, Array]:
     return x, y
 
 
+def _unit_field(x: Array, y: Array, height: float | Array, body: tuple[Array, float, list[float], float]) -> Array:
+    centre, turn, (half_width, half_length), top = body
+    local = (x - centre[0] + 1j * (y - centre[1])) * np.exp(-1j * turn)
+    direction = unit_vector(INCLINATION, DECLINATION + np.degrees(turn))
+    prism = (-half_width, half_width, -half_length, half_length, top, top + 900)
+    return prism_total_field(local.real, local.imag, height, prism, direction)
+
+
 class DemoSurvey:
     """Intrusions, dykes and pipes under barren cover, in nT."""
 
@@ -49,7 +59,7 @@ class DemoSurvey:
             (5, ((25, 50), (1200, 3500)), (120, 200), (2.0, 4.0)),
             (9, ((60, 160), (60, 160)), (120, 220), (1.5, 3.5)),
         )
-        self._bodies = [
+        drawn = [
             (
                 rng.uniform(0.08, 0.92, 2) * extent,
                 rng.uniform(0, np.pi),
@@ -60,16 +70,13 @@ class DemoSurvey:
             for count, halves, tops, strengths in kinds
             for _ in range(count)
         ]
+        self._bodies, self._magnetisations = [row[:-1] for row in drawn], [row[-1] for row in drawn]
 
     def field(self, x: Array, y: Array, height: float | Array) -> Array:
-        return sum(self.body_fields(x, y, height), np.zeros(np.broadcast(x, y).shape))
+        return Superposition(partial(_unit_field, x, y, height), self._bodies)(self._magnetisations)
 
     def body_fields(self, x: Array, y: Array, height: float | Array) -> Iterator[Array]:
-        for centre, turn, (half_width, half_length), top, magnetisation in self._bodies:
-            local = (x - centre[0] + 1j * (y - centre[1])) * np.exp(-1j * turn)
-            direction = unit_vector(INCLINATION, DECLINATION + np.degrees(turn))
-            prism = (-half_width, half_width, -half_length, half_length, top, top + 900)
-            yield magnetisation * prism_total_field(local.real, local.imag, height, prism, direction)
+        return Superposition(partial(_unit_field, x, y, height), self._bodies).parts(self._magnetisations)
 
     def truth(self, height: float = 0.0) -> Grid:
         return Grid(self.field(*cell_centres(), height).astype(np.float32), CELL, CELL)

@@ -12,6 +12,7 @@ from potfield.algorithms.forward.poles import FAMILIES, Poles, sensitivity
 from potfield.algorithms.forward.prisms import prism_gravity, prism_hessian, prism_total_field
 from potfield.algorithms.forward.relief_2d import flat_layer, parker_series, summed_columns
 from potfield.algorithms.forward.relief_3d import Sensors, adjoint, block_contrasts, summed
+from potfield.algorithms.forward.superposition import Superposition
 from potfield.algorithms.spectral.wavenumbers import Wavenumbers
 
 EAST, NORTH = np.array([[-310.0, 0, 45, 520, 170], [80, 0, -260, 330, 15]])
@@ -72,6 +73,24 @@ def test_a_column_is_a_thin_prism_even_beside_the_sensor(column, slab, top):
 def test_a_thin_block_is_a_line_mass():
     pull = block_field(EAST, np.array([99, 101, 199, 201, 500.0]), Sensor(height=30))[0]
     assert pull == pytest.approx(2 * 6.6743e-6 * 2000 * line_mass(EAST, 100, 230) / 100, 1e-6)
+
+
+@pytest.mark.parametrize(
+    "unit_field",
+    [
+        lambda box: prism_gravity(EAST, NORTH, 30, box),
+        lambda box: prism_hessian(EAST, NORTH, 30, box),
+        lambda box: column_derivatives(box[0] - EAST[None], box[2] - NORTH[None], box[4], box[5]),
+        lambda box: block_field(EAST, np.r_[box[:2], box[4:], 1], Sensor(height=30))[0],
+    ],
+    ids=["prisms' gravity", "prisms' Hessian", "columns", "blocks"],
+)
+def test_bodies_in_closed_form_pass_the_dot_test(rng, unit_field):
+    operator = Superposition(unit_field, np.sort(rng.uniform(20, 400, (7, 3, 2))).reshape(7, 6))
+    contrasts = rng.normal(size=7)
+    field = operator(contrasts)
+    readings = rng.normal(size=field.shape)
+    assert operator.adjoint(readings) @ contrasts == pytest.approx(np.vdot(readings, field), 1e-10)
 
 
 def test_the_first_term_of_a_pole_is_a_point_or_line_mass():
