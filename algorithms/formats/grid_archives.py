@@ -6,8 +6,8 @@ import atexit
 import os
 import re
 import threading
-import zipfile
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path, PureWindowsPath
 
 from ..runtime import progress
@@ -75,20 +75,11 @@ class _GridUnpacker(Unpacker):
         return grid
 
     def zipped_grid(self, member: str) -> Path:
-        with self._reading(self._packed), zipfile.ZipFile(self._packed) as archive:
-            members = {PureWindowsPath(one.filename): one for one in archive.infolist() if not one.is_dir()}
-            chosen = _chosen([name for name in members if not name.name.startswith(".")], member, self._packed)
-            progress.inform(f"The grid is '{chosen.as_posix()}' in the archive.")
-            wanted = {chosen.parent / name for name in _sidecar_names(chosen.name)}
-            for name in (name for name in members if name in wanted):
-                if members[name].flag_bits & 1:
-                    raise InputError(f"'{self._packed.name}' is locked with a password. Unpack it yourself.")
-                with archive.open(members[name]) as source:
-                    self._copy(source, name.name, None, members[name].file_size)
-        return self._folder / chosen.name
+        with progress.stage(0, 0):
+            return self._unzipped(partial(_chosen, member), _sidecar_names, "The grid is")
 
 
-def _chosen(names: list[PureWindowsPath], member: str, archive: Path) -> PureWindowsPath:
+def _chosen(member: str, names: list[PureWindowsPath], archive: Path) -> PureWindowsPath:
     """The one that is asked for, the only grid, or the one that is named like the archive."""
     found = [name for name in names if name == PureWindowsPath(member)] if member else of_first_kind(names, GRIDS)
     if not found:

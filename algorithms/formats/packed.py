@@ -6,7 +6,7 @@ import importlib
 import os
 import shutil
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
@@ -29,6 +29,8 @@ READINGS = (
 )
 """A later kind may be grids, a base station or notes, and counts only in an archive with none of an earlier one."""
 ALWAYS_ALLOWED, GREATEST_RATIO, NEVER_ALLOWED = 256 * MEGABYTE, 200, 32 * 1024 * MEGABYTE
+
+Choice = Callable[[list[PureWindowsPath], Path], PureWindowsPath]
 
 
 @dataclass(frozen=True)
@@ -84,21 +86,26 @@ class Unpacker:
         return readings
 
     def archive(self) -> Path:
+        readings = self._unzipped(_readings, _sidecar_names, "The readings come from")
+        self._sidecars_beside(readings)
+        return readings
+
+    def _unzipped(self, choose: Choice, sidecars: Callable[[str], list[str]], said: str) -> Path:
+        """The member that is chosen, with its sidecars. `said` opens the note that names it."""
         with self._reading(self._packed), zipfile.ZipFile(self._packed) as archive:
             members = {PureWindowsPath(member.filename): member for member in archive.infolist() if not member.is_dir()}
-            chosen = _readings([name for name in members if not name.name.startswith(".")], self._packed)
-            progress.inform(f"The readings come from '{chosen.as_posix()}' in the archive.")
-            sidecars = [chosen.with_suffix(suffix) for suffix in SIDECARS]
-            for name in (name for name in members if name == chosen or name in sidecars):
+            chosen = choose([name for name in members if not name.name.startswith(".")], self._packed)
+            progress.inform(f"{said} '{chosen.as_posix()}' in the archive.")
+            wanted = {chosen, *(chosen.parent / name for name in sidecars(chosen.name))}
+            for name in (name for name in members if name in wanted):
                 if members[name].flag_bits & 1:
                     raise InputError(f"'{self._packed.name}' is locked with a password. Unpack it yourself.")
                 with archive.open(members[name]) as source:
                     self._copy(source, name.name, source if name == chosen else None, members[name].file_size)
-        self._sidecars_beside(self._folder / chosen.name)
         return self._folder / chosen.name
 
     def _sidecars_beside(self, readings: Path) -> None:
-        for name in (readings.stem + suffix for suffix in SIDECARS):
+        for name in _sidecar_names(readings.name):
             if not beside(readings, name) and (sidecar := plain_or_packed(self._packed, name)):
                 self.sources.append(str(sidecar))
                 self._single(sidecar)
@@ -145,6 +152,10 @@ class Unpacker:
             raise InputError(
                 f"'{file.name}' cannot be unpacked ({error}). Get a fresh copy, or unpack it yourself."
             ) from error
+
+
+def _sidecar_names(name: str) -> list[str]:
+    return [Path(name).stem + suffix for suffix in SIDECARS]
 
 
 def _readings(names: list[PureWindowsPath], archive: Path) -> PureWindowsPath:
