@@ -9,11 +9,12 @@ Every polynomial in the two places is a product of two thin matrices, which BLAS
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..runtime.arrays import Array
+from ..runtime.tiling import runs
 
 STRIKE_RUNGS = 3
 """How many of the shallowest layers may have a strike."""
@@ -107,9 +108,8 @@ def _over_complex_cube(top: Array, real: Array, imaginary: Array) -> Array:
     return top
 
 
-def _runs(length: int, width: int) -> Iterator[slice]:
-    step = max(ENTRIES // max(width, 1), 8)
-    return (slice(start, min(start + step, length)) for start in range(0, length, step))
+def _runs(length: int, width: int) -> list[slice]:
+    return runs(length, max(ENTRIES // max(width, 1), 8))
 
 
 def _factors(kind: type, left: Sequence[Array] | Array, right: Sequence[Array] | Array) -> Factors:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, Columnar
 from ..runtime.spill import Spill
 from .prior import Prior, Sites
 from .quadtree import Quadtree
@@ -14,7 +14,7 @@ from .samples import Samples
 
 
 @dataclass(frozen=True, eq=False)
-class Nodes:
+class Nodes(Columnar):
     sites: Sites
     values: Array
     noise: Array
@@ -41,6 +41,3 @@ class Nodes:
         alone = mean(samples.track.astype(float) ** 2) - track**2 < 1e-4
         track = np.where(alone, np.rint(track), -1).astype(np.int32)
         return cls(sites, mean(samples.values), mean(noise / samples.count + samples.noise) / members, spread, track)
-
-    def __getitem__(self, index: Array) -> Nodes:
-        return Nodes(self.sites[index], self.values[index], self.noise[index], self.spread[index], self.track[index])

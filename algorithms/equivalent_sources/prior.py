@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, Columnar
 from .lattice import Map
 from .layers import Layers
 
 
 @dataclass(frozen=True, eq=False)
-class Sites:
+class Sites(Columnar):
     """The prior at some points, or its means over some blocks."""
 
     x: Array
@@ -23,9 +23,6 @@ class Sites:
     """By site and layer, at the drape."""
     strike: Array
     """As in `strike_map`."""
-
-    def __getitem__(self, index: Array | slice) -> Sites:
-        return Sites(*(getattr(self, field.name)[index] for field in fields(self)))
 
     def evened(self, variance: Array) -> Sites:
         """With the same strengths everywhere, and no strike."""

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..fitting.noise import difference_gain
 from ..preparation.flight import Flight
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, Columnar
 
 SAMPLES_PER_SPACING = 6
 RUN = 64
 
 
 @dataclass(frozen=True, eq=False)
-class Samples:
+class Samples(Columnar):
     """Means of short runs of readings, in the flight's order."""
 
     x: Array
@@ -30,9 +30,6 @@ class Samples:
     """The mean square distance of its readings from a sample's place."""
     noise: Array
     """The variance by which its noise exceeds that of so many usual readings."""
-
-    def __getitem__(self, index: Array | slice) -> Samples:
-        return Samples(*(getattr(self, field.name)[index] for field in fields(self)))
 
     def stations(self, gap: float) -> Array:
         """Places on one axis that holds all tracks end to end, at least `gap` apart."""

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..runtime import progress
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, finite_median
 from ..tables.tally import HUGE, SUSPECTS
 
 DUMMIES = (-9999.0, -99999.0, -999999.0)
@@ -92,10 +92,5 @@ def stands_apart(values: Array, value: float) -> bool | None:
     if not (rise := np.concatenate(rises)).size:
         return None
     flat, stride = others.ravel(), 1 + others.size // PROBES
-    usual = max(_median(np.concatenate(slopes)), _median(np.abs(flat[1::stride] - flat[:-1:stride])))
-    return _median(rise) > max(CLIFF * usual, LEAST_STEP * abs(value))
-
-
-def _median(steps: Array) -> float:
-    known = steps[np.isfinite(steps)]
-    return float(np.median(known)) if known.size else 0.0
+    usual = max(finite_median(np.concatenate(slopes)), finite_median(np.abs(flat[1::stride] - flat[:-1:stride])))
+    return finite_median(rise) > max(CLIFF * usual, LEAST_STEP * abs(value))

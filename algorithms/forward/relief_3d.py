@@ -8,12 +8,12 @@ and y down its columns.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..runtime import progress, threads
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, Columnar
 from .dem_pyramid import ACROSS, DOWN, GAUSS, DemPyramid, level_means, spans
 
 Kernel = Callable[[Array, Array, Array, Array], Array]
@@ -26,7 +26,7 @@ BYTES_PER_THREAD = 12 * 2**20
 
 
 @dataclass(frozen=True)
-class Sensors:
+class Sensors(Columnar):
     """One entry each. What is summed is the rock between a sensor's own `plane` and the ground."""
 
     row: Array
@@ -39,9 +39,6 @@ class Sensors:
     """Metres, at the sensor."""
     tie: Array
     """Metres by which the ground is raised at the sensor."""
-
-    def __getitem__(self, some: slice | Array) -> Sensors:
-        return Sensors(*(getattr(self, field.name)[some] for field in fields(self)))
 
     def within(self, first_row: int, first_column: int) -> Sensors:
         """Placed in a window."""

@@ -64,13 +64,6 @@ def _mention_nulls(run: Run, values: Array, needed: str) -> None:
         run.warn(f"{missing:,} readings lack {needed}, and are left null.")
 
 
-def _typical(values: Array) -> float:
-    import numpy as np
-
-    known = values[np.isfinite(values)]
-    return float(np.median(known)) if known.size else 0.0
-
-
 class Igrf(Algorithm):
     identifier, title, section = "igrf", "Main field (IGRF)", SECTION
     keywords = "reference field,geomagnetic,inclination,declination,core field,dgrf,anomaly"
@@ -105,6 +98,7 @@ class Igrf(Algorithm):
         import numpy as np
 
         from ...algorithms.mainfield.igrf import main_field
+        from ...algorithms.runtime.arrays import finite_median
         from ...algorithms.runtime.figures import figure
         from .readings import PointReadings
 
@@ -124,7 +118,7 @@ class Igrf(Algorithm):
             main = main_field(place[0], place[1], 0.0 if height is None else height, years)
         columns = {"igrf": main.intensity, "inclination": main.inclination, "declination": main.declination}
         _mention_nulls(run, columns["igrf"], "a position, an altitude or a date")
-        intensity, inclination = _typical(columns["igrf"]), _typical(columns["inclination"])
+        intensity, inclination = finite_median(columns["igrf"]), finite_median(columns["inclination"])
         run.inform(f"The median of IGRF-14 is {figure(intensity, 5)} nT, at an inclination of {figure(inclination)}°.")
         if not name:
             _deliver(run, readings, columns, "igrf", "IGRF-14 (nT)")
@@ -132,10 +126,10 @@ class Igrf(Algorithm):
         title = run.text("RESULT_FIELD").strip() or "result"
         title += "_2" * (title in columns)
         columns[title] = readings.numbers[name] - columns["igrf"]
-        if abs(_typical(columns[title])) > LARGEST_MAGNETIC * intensity:
+        if abs(finite_median(columns[title])) > LARGEST_MAGNETIC * intensity:
             run.warn(
-                f"The median of '{name}' is {figure(_typical(readings.numbers[name]), 5)}, far from the main field. "
-                "It may be an anomaly already, or not in nT."
+                f"The median of '{name}' is {figure(finite_median(readings.numbers[name]), 5)}, far from the main "
+                "field. It may be an anomaly already, or not in nT."
             )
         _deliver(run, readings, columns, title, f"{name} less IGRF-14 (nT)")
         return {}
@@ -169,6 +163,7 @@ class NormalGravity(Algorithm):
     def execute(self, run: Run) -> Results:
         from ...algorithms.forward.prisms import bouguer_slab
         from ...algorithms.mainfield.ellipsoid import GRS80, WGS84
+        from ...algorithms.runtime.arrays import finite_median
         from ...algorithms.runtime.figures import figure
         from .readings import PointReadings
 
@@ -194,10 +189,11 @@ class NormalGravity(Algorithm):
             _deliver(run, readings, columns, "normal_gravity", "normal gravity (mGal)")
             return {}
         free_air = readings.numbers[name] - normal + rise
-        if abs(_typical(free_air)) > LARGEST_FREE_AIR:
+        if abs(finite_median(free_air)) > LARGEST_FREE_AIR:
             run.warn(
-                f"The median of '{name}' is {figure(_typical(readings.numbers[name]), 7)}, where absolute gravity is "
-                f"near {figure(_typical(normal))} mGal. Tie relative readings to a base station, and check the unit."
+                f"The median of '{name}' is {figure(finite_median(readings.numbers[name]), 7)}, where absolute "
+                f"gravity is near {figure(finite_median(normal))} mGal. Tie relative readings to a base station, "
+                "and check the unit."
             )
         columns.update(free_air=free_air, bouguer=free_air - slab)
         _deliver(run, readings, columns, "bouguer", "Bouguer anomaly (mGal)")
