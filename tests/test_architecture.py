@@ -62,7 +62,8 @@ ORDER = [
     "terrain",
     "topography",
     "depths",
-    "crowds",
+    "bodies",
+    "picking",
     "anomalies",
     "preview",
     "synthetic",
@@ -91,8 +92,7 @@ def test_each_package_of_the_algorithms_imports_only_those_before_it():
 
 
 def test_a_public_class_name_means_one_thing():
-    """`crowds` is left out."""
-    files = [file for room in ROOMS for file in (ROOT / room).rglob("*.py") if file.parent.name != "crowds"]
+    files = [file for room in ROOMS for file in (ROOT / room).rglob("*.py")]
     names = Counter(name for file in files for name in re.findall(r"^class ([A-Z]\w*)", file.read_text(), re.M))
     assert len(names) > 100 and not [name for name, count in names.items() if count > 1]
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..crowds.crowd import Crowd
-from ..crowds.picks import MapPick
-from ..crowds.separating import part_of, picked
+from ..picking.picker import Picker
+from ..picking.picks import MapPick
+from ..picking.separating import part_of, picked
 from ..readings.field import require_size
 from ..readings.grid import Grid
 from ..runtime.arrays import Array
@@ -17,7 +17,7 @@ from ..runtime.arrays import Array
 def separate_grid_anomalies(grid: Grid, picks: Sequence[Array | MapPick]) -> tuple[Grid, Grid]:
     """Part picked anomalies from the rest of a grid.
 
-    The map around each pick is explained by as few bodies as will do, so that neighbours are fitted along with it.
+    A body is fitted to each pick, beside the neighbours that matter. The other geology is correlated noise.
 
     Parameters
     ----------
@@ -37,7 +37,7 @@ def separate_grid_anomalies(grid: Grid, picks: Sequence[Array | MapPick]) -> tup
     Boschetti, F., Therond, V. and Hornby, P., 2004. Feature removal and isolation in potential field data.
     """
     require_size(grid.values.shape, int(np.isfinite(grid.values).sum()))
-    anomalies = picked(Crowd.of(grid), [each if isinstance(each, MapPick) else _pick(each) for each in picks]).field()
+    anomalies = picked(Picker.of(grid), [each if isinstance(each, MapPick) else _pick(each) for each in picks]).field()
     isolated, rest = (grid.with_values(part_of(grid.values, anomalies, isolate)) for isolate in (True, False))
     return isolated, rest
 

@@ -6,3 +6,5 @@ MILLIGALS = 1e5
 """In 1 m/s²."""
 NANOTESLA_PER_AMPERE = 100.0
 """μ₀ / 4π, in nT per A/m."""
+EOTVOS = 1e9
+"""In 1/s²."""

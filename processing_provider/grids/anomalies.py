@@ -15,9 +15,9 @@ from ..writing import sinks
 from .base import GridAlgorithm
 
 if TYPE_CHECKING:
-    from ...algorithms.crowds.anomaly import Anomaly
     from ...algorithms.files.raster import Georeference
     from ...algorithms.formats.grid_file import GridFile
+    from ...algorithms.picking.anomaly import Anomaly
 
 HOW = """
         The map around the pick is explained by as few bodies as will do: pipes, dykes and intrusions that may bend,
@@ -39,8 +39,8 @@ class GridSeparation(GridAlgorithm):
         return [*super().inputs(), parameters.features_output("Outlines", compat.POLYGONS, text, "OUTLINES", True)]
 
     def convert(self, run: Run, file: GridFile, output: str, name: str) -> Results:
-        from ...algorithms.crowds.separating import separate_file
         from ...algorithms.out_of_core.job import GridSource
+        from ...algorithms.picking.separating import separate_file
         from ...algorithms.runtime import progress
         from ..reading.rasters import crs_of
 

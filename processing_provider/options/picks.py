@@ -12,8 +12,8 @@ from .. import compat, parameters
 from ..run import Run
 
 if TYPE_CHECKING:
-    from ...algorithms.crowds.picks import MapPick
     from ...algorithms.files.raster import Georeference
+    from ...algorithms.picking.picks import MapPick
     from ...algorithms.runtime.arrays import Array
 
 
@@ -41,8 +41,8 @@ def read_picks(run: Run, crs: QgsCoordinateReferenceSystem, name: str = "PICKS")
 def read_map_picks(run: Run, place: Georeference) -> list[MapPick]:
     import numpy as np
 
-    from ...algorithms.crowds.picks import MapPick
     from ...algorithms.formats.ground import cell_position
+    from ...algorithms.picking.picks import MapPick
     from ..reading.rasters import crs_of
 
     found = []

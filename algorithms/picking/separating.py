@@ -13,14 +13,14 @@ from ..runtime import progress, threads
 from ..runtime.arrays import Array
 from ..runtime.budget import Budget
 from ..runtime.errors import InputError
-from .crowd import Crowd, Selection
+from .picker import Picker, Selection
 from .picks import MapPick
 
 STRIP_CELLS = 2**20
 
 
-def picked(crowd: Crowd, picks: Sequence[MapPick]) -> Selection:
-    selection = crowd.select(picks)
+def picked(picker: Picker, picks: Sequence[MapPick]) -> Selection:
+    selection = picker.select(picks)
     if not selection.anomalies:
         raise InputError(
             "No pick is on an anomaly. Put the picks on peaks or troughs, and check the CRS of both layers."
@@ -37,7 +37,7 @@ def separate_file(file: GridFile, path: str, picks: Sequence[MapPick], isolate: 
     source = GridSource.of(file)
     with output_for(source, path) as output:
         with progress.stage(0.0, 0.85):
-            selection = picked(Crowd.of_file(file, budget), picks)
+            selection = picked(Picker.of_file(file, budget), picks)
 
         def strips() -> Iterator[tuple[slice, Array]]:
             with file.open() as reader:

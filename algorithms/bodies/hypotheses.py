@@ -1,0 +1,113 @@
+"""The rival readings of one body: a slab or a freer shape; induced, self-demagnetised or remanent."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..runtime.arrays import Array
+from . import demagnetisation, moves
+from .body import WIDTH, Body
+from .fitting import Problem
+from .measures import Rock
+from .observed import Observed
+from .physics import Physics
+from .posterior import Hypothesis
+
+TAPERING, REMANENT, NEGATIVE = 0.5, 0.3, 0.2
+"""Prior probabilities: that a body is no slab, that it is magnetised in any direction, and that it is less susceptible
+than its host."""
+VISCOUS = 0.2
+"""That a very strong magnetisation is remanence along the main field, which does not demagnetise itself."""
+HELD_SPREAD = 1e-3
+"""Of the logarithm of a contrast that the user holds."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rival:
+    hypothesis: Hypothesis
+    origin: str
+    """Of the field: "density", "induced", "demagnetised" or "remanent"."""
+    field: Array | None = None
+    """The main field's unit vector."""
+
+    def rock(self, body: Body) -> Rock:
+        """From a body that was fitted under it."""
+        size = float(body.strength[0])
+        if self.origin == "remanent":
+            size = float(np.linalg.norm(body.strength))
+            return Rock(body, size, body.strength / size)
+        if self.origin == "demagnetised" and self.field is not None:
+            return Rock(body, *demagnetisation.induced(body, self.field, size))
+        return Rock(body, size, self.field)
+
+    @property
+    def best(self) -> Rock:
+        return self.rock(self.hypothesis.fit.bodies[0])
+
+
+def rivals(observed: Observed, problem: Problem, body: Body, remanence: str, contrast: float | None) -> Iterator[Rival]:
+    """From a body that was found in the terms of `observed.physics`. `contrast`, if given, is held."""
+    physics = replace(observed.physics, usual=None)
+    if contrast is not None:
+        physics = replace(physics, typical=abs(contrast), spread=HELD_SPREAD)
+    for slab in _origins(observed, replace(problem, physics=physics), body, remanence, contrast):
+        yield slab
+        if WIDTH in body.held:  # a taper would undo it
+            continue
+        first = slab.hypothesis
+        freer = replace(first.fit.bodies[0], tapers=True)
+        odds = TAPERING / (1 - TAPERING)
+        yield replace(slab, hypothesis=Hypothesis.fitted(first.problem, [freer], first.prior - 2 * np.log(odds)))
+
+
+def _origins(
+    observed: Observed, problem: Problem, body: Body, remanence: str, contrast: float | None
+) -> Iterator[Rival]:
+    body = body.untapered()
+    if observed.ambient is None or not observed.is_magnetic:
+        yield Rival(_sized(problem, body, 1.0), "density")
+        return
+    field = observed.ambient.direction
+    if remanence != "none":
+        yield Rival(_sized(problem, body, REMANENT), "remanent", field)
+    if remanence == "free":
+        return
+    plain = _sized(_along(problem, field), replace(body, strength=field @ body.strength[:, None]), 1 - REMANENT)
+    found = plain.fit.bodies[0]
+    if found.strength[0] <= demagnetisation.ONSET:
+        yield Rival(plain, "induced", field)
+        return
+    if remanence != "none" and contrast is None:
+        yield Rival(plain.times(VISCOUS), "induced", field)
+    for _ in range(4):  # the direction follows the shape, and the shape the direction
+        direction, apparent = _demagnetised(found, field, contrast)
+        physics = replace(problem.physics, typical=apparent) if contrast else problem.physics
+        turned = _sized(_along(replace(problem, physics=physics), direction), found, (1 - REMANENT) * (1 - VISCOUS))
+        found = turned.fit.bodies[0]
+    yield Rival(turned, "demagnetised", field)
+
+
+def _demagnetised(body: Body, field: Array, susceptibility: float | None) -> tuple[Array, float]:
+    """The unit vector of its magnetisation, and its apparent susceptibility."""
+    if susceptibility is None:
+        return demagnetisation.induced(body, field, float(body.strength[0]))[1], float(body.strength[0])
+    vector = demagnetisation.magnetisation(body, field, susceptibility)
+    return vector / np.linalg.norm(vector), float(np.linalg.norm(vector))
+
+
+def _along(problem: Problem, direction: Array) -> Problem:
+    physics: Physics = problem.physics
+    return replace(problem, physics=replace(physics, terms=direction[None] @ physics.terms))
+
+
+def _sized(problem: Problem, body: Body, probability: float) -> Hypothesis:
+    """The best of some starts, with the density of the strength's prior: even in direction, and in the logarithm of size."""
+    starts = [body] if body.held else [body, *moves.tilted(body)]
+    best = min((Hypothesis.fitted(problem, [start]) for start in starts), key=lambda each: each.fit.cost)
+    strength = best.fit.bodies[0].strength
+    size = float(np.linalg.norm(strength))
+    density = 1 / (2 * size**3) if strength.size == 3 else (1 - NEGATIVE if strength[0] > 0 else NEGATIVE) / size
+    return best.times(probability * density)

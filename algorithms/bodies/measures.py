@@ -1,0 +1,83 @@
+"""The figures of a body that a geologist asks for, and their deviations over an ensemble."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..runtime.arrays import Array
+from .body import LEAN, PLUNGE, Body, Plan
+from .observations import Surface
+from .solids import volume
+
+MEASURES = (
+    "top",
+    "depth",
+    "height",
+    "length",
+    "thickness",
+    "dip",
+    "dip_direction",
+    "contrast",
+    "inclination",
+    "declination",
+    "product",
+    "volume",
+)
+"""Metres, degrees and m³. The contrast is kg/m³ or SI, and the product is the thickness times that."""
+BEARINGS = ("dip_direction", "declination")
+
+
+@dataclass(frozen=True, eq=False)
+class Rock:
+    """A body with what it is made of."""
+
+    body: Body
+    contrast: float
+    """kg/m³ or SI. Under remanence it is the susceptibility that would give the same magnetisation."""
+    direction: Array | None
+    """Of its magnetisation: east, north and down."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    value: float
+    deviation: float
+    """NaN until there is an ensemble."""
+
+
+def slope(body: Body) -> complex:
+    """How far it moves for each metre down. A sheet's plunge within its own plane does not count."""
+    along, across = body.numbers[PLUNGE], body.numbers[LEAN]
+    flatness = (body.half_width / body.half_length) ** 4
+    return complex(along * flatness, across) / (1 + flatness) * (1 + min(flatness, 1 / flatness)) * body.way
+
+
+def measured(rock: Rock, ground: Surface) -> dict[str, float]:
+    body, lean = rock.body, slope(rock.body)
+    size = volume(body)
+    length = (
+        np.abs(np.diff(body.course)).sum() if body.plan is Plan.RIBBON else 2 * max(body.half_length, body.half_width)
+    )
+    across = body.numbers[LEAN if body.half_width <= body.half_length else PLUNGE]
+    thickness = size / body.height / length / np.hypot(1, across) * (4 / np.pi if body.plan is Plan.BLOB else 1)
+    east, north, down = [np.nan] * 3 if rock.direction is None else rock.direction
+    values = (
+        *(body.top, float(ground(np.array([body.centre]))[0]) - body.top, body.height, length, thickness),
+        *(np.degrees(np.arctan2(1, abs(lean))), (90 - np.angle(lean, deg=True)) % 360, rock.contrast),
+        *(np.degrees(np.arctan2(down, np.hypot(east, north))), np.degrees(np.arctan2(east, north))),
+        *(thickness * rock.contrast, size),
+    )
+    return dict(zip(MEASURES, map(float, values)))
+
+
+def figures(best: dict[str, float], draws: Sequence[dict[str, float]], weights: Array) -> dict[str, Figure]:
+    """Each deviation is the ensemble's RMS distance from the best value."""
+    found = {}
+    for name, value in best.items():
+        offsets = np.array([draw[name] for draw in draws]) - value
+        offsets = (offsets + 180) % 360 - 180 if name in BEARINGS else offsets
+        found[name] = Figure(value, float(np.sqrt(weights @ offsets**2)) if draws else np.nan)
+    return found

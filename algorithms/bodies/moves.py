@@ -1,0 +1,98 @@
+"""Shapes to try where small steps cannot lead: first guesses, long stretches, and other plans."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..runtime.arrays import Array
+from .body import EAST, LEAN, LENGTH, NORTH, WIDTH, Body, Plan
+from .marks import Mark
+from .outlines import least_box
+
+STRIKES = 6
+STRETCHES = (-4, -1.5, 1.5, 3, 6, 12)
+"""In depths."""
+PIECE, MOST_PIECES = 4.0, 12
+"""A ribbon's pieces are about so many depths long."""
+
+
+def first_guesses(place: complex, depths: Sequence[float], level: float) -> Iterator[Body]:
+    """At each depth: a pipe and a plug, and in each direction a dyke and the edge of a wide body on either side."""
+    for depth in depths:
+        for size in (0.4, 1.2):
+            yield Body.box(place, size * depth, 0.9 * size * depth, 0.3, depth, level)
+        for strike in np.pi * (np.arange(STRIKES) + 0.1) / STRIKES:
+            yield Body.box(place, 3 * depth, 0.25 * depth, strike, depth, level)
+            for side in (1j, -1j):
+                yield Body.box(
+                    place + 1.5 * depth * side * np.exp(1j * strike), 2 * depth, 1.5 * depth, strike, depth, level
+                )
+
+
+def drawn_guesses(mark: Mark, depths: Sequence[float], level: float) -> Iterator[Body]:
+    """At each depth: a dyke along a line, or boxes that fill an outline to within some margins."""
+    centre, length, width, strike = least_box(mark.places)
+    for depth in depths:
+        if mark.kind == "line":
+            dyke = Body.box(centre, max(length, depth), 0.25 * depth, strike, depth, level)
+            yield bent(dyke, mark.places) if depth / 2 < width < length / 2 else dyke
+            continue
+        for margin in (0.3 * depth, 0.7 * depth, 1.2 * depth):
+            if margin < 1.5 * width:
+                sizes = (max(half - margin, 0.25 * depth) for half in (length, width))
+                yield Body.box(centre, next(sizes), next(sizes), strike, depth, level)
+
+
+def tilted(body: Body) -> Iterator[Body]:
+    """Dipping further to either side."""
+    for change in (-0.8, 0.8):
+        yield body.with_numbers({LEAN: body.numbers[LEAN] + change})
+
+
+def sides(body: Body) -> list[complex]:
+    """The directions in which it may be stretched, from its strike."""
+    if body.plan is Plan.RIBBON or body.half_width < 0.5 * body.depth:
+        return [1, -1]
+    return [1, -1, 1j, -1j]
+
+
+def stretched(body: Body, side: complex) -> Iterator[Body]:
+    """With one side moved far out, or in."""
+    if body.plan is Plan.RIBBON:
+        yield from _lengthened(body, int(side.real))
+        return
+    index, half = (LENGTH, body.half_length) if side.real else (WIDTH, body.half_width)
+    for stretch in body.depth * np.array(STRETCHES):
+        if -1.4 * half < stretch < 6 * half:
+            centre = body.centre + stretch / 2 * side * body.way
+            yield body.with_numbers({EAST: centre.real, NORTH: centre.imag, index: np.log(half + stretch / 2)})
+
+
+def _lengthened(body: Body, side: int) -> Iterator[Body]:
+    course = body.course[::side]
+    way = (course[-1] - course[-2]) / abs(course[-1] - course[-2])
+    for stretch, turns in ((3, (-0.25, 0, 0.25)), (7, (-0.2, -0.1, 0, 0.1, 0.2))):
+        for turn in turns:
+            yield bent(body, np.r_[course, course[-1] + stretch * body.depth * way * np.exp(1j * turn)][::side])
+    if course.size > 3:
+        yield bent(body, course[:-1][::side])
+
+
+def bent(body: Body, course: Array) -> Body:
+    """As a ribbon along a line."""
+    length = np.abs(np.diff(course)).sum()
+    return body.as_ribbon(
+        course, int(np.clip(np.ceil(length / (PIECE * max(body.depth, body.half_width))), 2, MOST_PIECES))
+    )
+
+
+def other_plan(body: Body) -> Body | None:
+    """A freer plan for a box, if it is large enough for the readings to show one."""
+    if body.plan is not Plan.BOX:
+        return None
+    if body.is_long:
+        return bent(body, body.course)
+    reach = np.sqrt(body.half_length * body.half_width) / body.depth
+    return body.as_blob(int(np.clip(1 + reach, 2, 4))) if reach > 0.6 else None

@@ -1,0 +1,99 @@
+"""Which of the fitted bodies a mark means, and which others are parts of the same one."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..runtime.arrays import Array
+from .body import Body
+from .fields import field_of
+from .marks import Mark
+from .neighbourhood import Neighbourhood
+from .outlines import beyond, gap, inside, rim
+from .physics import Physics
+
+WITHIN = 0.3
+"""Inside its outline, a body claims at least this share of its gradient along the outline."""
+ENCLOSED, FILLING = 0.7, 0.5
+"""An outline encloses a body that has the first share inside it. It means one alone that fills the second share."""
+ENTANGLED = 0.5
+"""Bodies that touch, and whose signals correlate so well, cannot be told apart."""
+STRAIGHT = 0.75
+"""The cosine of the sharpest turn from one piece of a dyke to the next."""
+
+
+def claims(bodies: list[Body], physics: Physics, places: Array) -> Array:
+    """By body and place: the size of the gradient of its field."""
+    found = []
+    for body in bodies:
+        points, step = np.r_[places, rim(body.ring, 8)], 0.01 * body.depth
+        around, above = points + step * np.array([[0], [1], [1j], [0]]), step * np.array([[0], [0], [0], [1]])
+        values = field_of(body, physics, around, body.level + above, 1)
+        gradients = np.linalg.norm(values[1:] - values[0], axis=0) / step
+        found.append(np.maximum(gradients[:-8], WITHIN * gradients[-8:].mean() * inside(body.ring, places)))
+    return np.array(found)
+
+
+def meant(state: Neighbourhood, mark: Mark) -> list[int]:
+    """The numbers of the bodies, with the chief one first."""
+    bodies, physics = state.fit.bodies, state.problem.physics
+    if mark.kind == "outline" and (enclosed := _enclosed(state, mark)):
+        return enclosed
+    owners = claims(bodies, physics, mark.probes).argmax(0)
+    votes = np.bincount(owners, minlength=len(bodies))
+    order = np.argsort(-votes, kind="stable").tolist()
+    return [number for number in order if 2 * votes[number] >= votes.max()] if mark.kind == "line" else order[:1]
+
+
+def _enclosed(state: Neighbourhood, mark: Mark) -> list[int]:
+    """The body that it was drawn round, or else all that it encloses. What crosses it is left."""
+    bodies = state.fit.bodies
+    shares = [np.mean(mark.distance(rim(body.ring)) < 0.3 * body.depth) for body in bodies]
+    enclosed = [
+        number
+        for number, share in enumerate(shares)
+        if share > ENCLOSED and mark.distance(bodies[number].course).min() < bodies[number].depth
+    ]
+    sizes = {number: float(state.fit.members[number].field ** 2 @ state.window.ordering.counts) for number in enclosed}
+    enclosed.sort(key=lambda number: -sizes[number])
+    if enclosed and np.mean(beyond(bodies[enclosed[0]].ring, mark.probes) < bodies[enclosed[0]].depth) > FILLING:
+        return enclosed[:1]
+    return enclosed
+
+
+def families(state: Neighbourhood, chosen: list[int]) -> list[list[int]]:
+    """Each chosen body, followed by the bodies that are joined to it. None is in two families."""
+    bodies = state.fit.bodies
+    signals = np.array([member.signal for member in state.fit.members]) * np.sqrt(
+        state.noise.weights(state.fit.innovations)
+    )
+    signals /= np.linalg.norm(signals, axis=1, keepdims=True) + 1e-300
+    likeness, left, found = np.abs(signals @ signals.T), set(range(len(bodies))), []
+    for first in chosen:
+        if first not in left:
+            continue
+        family = [first]
+        left.remove(first)
+        for own in family:
+            parts = [other for other in sorted(left) if _joined(bodies[own], bodies[other], likeness[own, other])]
+            family += parts
+            left -= set(parts)
+        found.append(family)
+    return found
+
+
+def _joined(first: Body, second: Body, likeness: float) -> bool:
+    return _continues(first, second) or (likeness > ENTANGLED and gap(first.ring, second.ring) < first.depth / 2)
+
+
+def _continues(first: Body, second: Body) -> bool:
+    """Whether they are two pieces of one dyke."""
+    if not (first.is_long and second.is_long and 0.6 < first.depth / second.depth < 1 / 0.6):
+        return False
+    ends = [[(c[0], c[0] - c[1]), (c[-1], c[-1] - c[-2])] for c in (first.course, second.course)]
+    pairs = [(own, other) for own in ends[0] for other in ends[1]]
+    (here, outward), (there, inward) = min(pairs, key=lambda pair: abs(pair[0][0] - pair[1][0]))
+    straight = -np.cos(np.angle(outward * inward.conjugate())) > STRAIGHT
+    return bool(
+        straight and abs(here - there) < 1.5 * (first.depth + second.depth) and first.strength @ second.strength > 0
+    )

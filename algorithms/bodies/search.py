@@ -1,0 +1,212 @@
+"""From a mark to the body under it and the neighbours that matter."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..runtime import progress
+from ..runtime.arrays import Array
+from . import growing, kinds, moves, ownership
+from .fitting import Fit
+from .marks import Mark
+from .neighbourhood import Neighbourhood
+from .observations import Observations
+from .outlines import rim
+from .physics import ANY_MAGNETICS, Physics
+from .windows import Focus
+
+MOST_NEIGHBOURS = 12
+DEBUG = False
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    state: Neighbourhood
+    families: list[list[int]]
+    """The numbers of the bodies that the mark takes, by anomaly. The first of the first is the chief one."""
+
+
+def explain(
+    observations: Observations, mark: Mark, physics: Physics | None = None, clearance: float = 0.0, white: float = 0.0
+) -> Explanation | None:
+    """None if nothing there stands out of the noise. Without `physics`, the kind of field is found too.
+
+    No top lies less than `clearance` metres below the sensors, and the noise in a reading is at least `white`.
+    """
+    return _Search(observations, mark, physics, clearance, white).run()
+
+
+class _Search:
+    def __init__(
+        self, observations: Observations, mark: Mark, physics: Physics | None, clearance: float, white: float
+    ) -> None:
+        spacing = observations.spacing(mark.centre)
+        self.state = Neighbourhood(observations, spacing, max(clearance, 0.3 * spacing), white)
+        self.mark, self.physics = mark, physics
+        self.depths = max(1.2 * clearance, 1.5 * spacing) * 2.0 ** np.arange(5)
+        self.tried: list[tuple[complex, float]] = []
+        self.taken = [0]
+        self.focused = False
+
+    def say(self, what: str) -> None:
+        if DEBUG:
+            import time
+
+            bodies = self.state.fit.bodies
+            print(
+                f"{time.process_time():.2f} {what} n={self.state.window.values.size} cost={self.state.fit.cost:.0f}",
+                " | ".join(
+                    f"{b.plan.name[:2]} {b.centre - self.mark.centre:.0f} d{b.depth:.0f} h{b.height:.0f} l{b.half_length:.0f} w{b.half_width:.0f} {np.degrees(b.numbers[6]) % 180:.0f}° {b.numbers[8]:.1f}"
+                    for b in (bodies if what == "end" else bodies[:1] + bodies[1:][-1:])
+                ),
+                len(bodies),
+                self.taken,
+                self.state.problem.physics.is_gravity,
+            )
+
+    def run(self) -> Explanation | None:
+        state, mark = self.state, self.mark
+        focus = Focus.on([mark.ring], [2 * self.depths[0]], state.observations.origin, 70 * self.depths[0])
+        if not state.look(focus, self.physics or ANY_MAGNETICS) or not self._add_at_mark():
+            return None
+        self.say("first")
+        if self.physics is None:
+            kinds.choose_kind(state)
+        self._settle()
+        for _ in range(2):
+            if self._explains_mark() or not self._add_at_mark():
+                break
+            self.say("again")
+            self._settle()
+        self._add_neighbours()
+        self._reshape()
+        if self.physics is None and len(state.fit.members) > 1:
+            kinds.choose_kind(state)
+        state.improve(None, 8, 1.0)
+        self._settle()
+        state.improve(self.taken, 40, 0.01)
+        self.say("end")
+        return Explanation(state, ownership.families(state, ownership.meant(state, mark)))
+
+    def _add_at_mark(self) -> bool:
+        state, mark = self.state, self.mark
+        level, place = state.window.level(mark.centre), mark.centre
+        if mark.kind == "point":
+            return self._adopt(growing.grown(state.beside(), moves.first_guesses(place, self.depths, level), 3))
+        near = np.flatnonzero(mark.distance(state.window.places) <= self.depths[0])
+        if near.size:
+            place = state.window.places[near[state.noise.energy(state.fit.innovations)[near].argmax()]]
+        guesses, drawn = moves.first_guesses(place, self.depths, level), moves.drawn_guesses(mark, self.depths, level)
+        return self._adopt(growing.grown(state.beside(), guesses, 2, drawn))
+
+    def _adopt(self, found: Fit | None) -> bool:
+        if found is None:
+            return False
+        state = self.state
+        joint = state.problem.assess([*state.fit.members, *found.members])
+        if state.fit.members:
+            joint = state.problem.improved(joint, self._entangled(joint), 6, 3.0)
+        if joint.cost > state.fit.cost - growing.BODY_PRICE:
+            return False
+        state.fit = joint
+        return True
+
+    def _entangled(self, fit: Fit) -> list[int]:
+        """The chief body, the last, and those whose signals overlap the last one's."""
+        noise = self.state.noise
+        sizes = np.sqrt(
+            noise.weights(fit.innovations)[:, None] * noise.energy(np.array([m.signal for m in fit.members]).T)
+        )
+        sizes /= np.linalg.norm(sizes, axis=0) + 1e-300
+        return sorted({self.taken[0], *np.flatnonzero(sizes[:, -1] @ sizes > 0.3).tolist()})
+
+    def _add_neighbours(self) -> None:
+        state, idle = self.state, 0
+        for count in range(MOST_NEIGHBOURS):
+            progress.advance((2 + count) / (3 + MOST_NEIGHBOURS))
+            if count == 1:
+                self._reshape()
+            if idle >= IDLE or (seed := self._seed()) is None:
+                break
+            window, before = state.window, self._field()
+            depths = np.unique(
+                np.maximum(state.fit.bodies[self.taken[0]].depth * np.array([0.45, 1.0, 2.2]), self.depths[0])
+            )
+            if self._adopt(growing.grown(state.beside(), moves.first_guesses(seed, depths, window.level(seed)), 2)):
+                self.say("neighbour")
+                self._settle()
+            counts = window.ordering.counts
+            moved = (
+                state.window is not window or (self._field() - before) ** 2 @ counts > MATTERS**2 * before**2 @ counts
+            )
+            idle = 0 if moved else idle + 1
+
+    def _field(self) -> Array:
+        return np.sum([self.state.fit.members[number].field for number in self.taken], 0)
+
+    def _settle(self) -> None:
+        """Look closely at the bodies that the mark means, and let the chief one grow, until it stays in view."""
+        state = self.state
+        if self.physics is None:
+            kinds.share_direction(state)
+        for count in range(4):
+            self.taken = [n for family in ownership.families(state, ownership.meant(state, self.mark)) for n in family]
+            if not self._is_in_focus():
+                bodies = [state.fit.bodies[number] for number in self.taken]
+                rings, depths = [b.ring for b in bodies] + [self.mark.ring], [b.depth for b in (*bodies, bodies[0])]
+                if not state.look(
+                    Focus.on(rings, depths, state.observations.origin), state.problem.physics, state.fit.bodies
+                ):
+                    break
+                self.focused = True
+                state.improve(None, 4, 2.0)
+            elif count:
+                break
+            else:
+                state.renew()
+            chief = state.fit.members[self.taken[0]]
+            problem = state.beside(chief)
+            fit = growing.stretched(problem, problem.improved(problem.of([chief.body.lengthwise()]), None, 6, 1.0))
+            state.exchange(self.taken[0], fit.members[0])
+            self.say("  settled")
+
+    def _is_in_focus(self) -> bool:
+        focus, bodies = self.state.window.focus, [self.state.fit.bodies[number] for number in self.taken]
+        sharp = all(focus.distance(rim(body.ring)).max() < 2.2 * body.depth for body in bodies)
+        return self.focused and sharp and max(body.depth for body in bodies) < 1.6 * max(focus.depths)
+
+    def _explains_mark(self) -> bool:
+        near, fit = self.state.window.nearest(self.mark.centre, 25), self.state.fit
+        return bool(np.sum(fit.members[self.taken[0]].signal[near] ** 2) > 2 * np.sum(fit.innovations[near] ** 2))
+
+    def _reshape(self) -> None:
+        state, chief = self.state, self.state.fit.members[self.taken[0]]
+        problem = state.beside(chief)
+        fit = problem.of([chief.body.lengthwise()])
+        if (freer := growing.reshaped(problem, fit)) is not fit:
+            state.exchange(self.taken[0], freer.members[0])
+            self.say("plan")
+            self._settle()
+
+    def _seed(self) -> complex | None:
+        """Where what is unexplained hides most of the taken bodies' signal, or lies under the mark."""
+        state, places = self.state, self.state.window.places
+        averaging, left = state.window.ordering.averaging, state.noise.energy(state.fit.innovations)
+        own = state.noise.energy(np.sum([state.fit.members[number].signal for number in self.taken], 0))
+        marked = (self.mark.distance(places) < self.depths[0]) * (self.mark.kind != "point")
+        harm = np.log((1 + left) / 3).clip(0) * np.maximum(np.sqrt(own / (own + 0.3 * left + 1)), marked)
+        for place, radius in self.tried:
+            harm[np.abs(places - place) < radius] = 0
+        for _ in range(3):
+            harm = averaging @ harm
+        if harm.max() < LEAST_HARM:
+            return None
+        start = places[harm.argmax()]
+        near = state.window.nearest(start, 30)
+        self.tried.append((start, np.abs(places[near[:12]] - start).max()))
+        return complex(places[near[(averaging @ left)[near].argmax()]])
+
+
+IDLE, MATTERS, LEAST_HARM = 3, 0.02, 0.25

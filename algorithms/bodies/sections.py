@@ -1,0 +1,75 @@
+"""A target in the vertical plane of its dip: what a panel or a report draws."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..runtime.arrays import Array
+from .body import Body
+from .measures import slope
+from .solids import cut
+from .targets import Target
+
+STATIONS = 160
+MARGIN = 3.5
+"""In depths, on either side of the body."""
+
+
+@dataclass(frozen=True, eq=False)
+class TargetSection:
+    """Distances are metres from `origin` along `way`, down the free fit's dip. Lines are rows of distance and elevation."""
+
+    origin: complex
+    way: complex
+    ground: Array
+    sensors: Array
+    """The readings nearest the plane."""
+    observed: Array
+    modelled: Array
+    """At each of the sensors: the target's field and its background."""
+    outline: Array
+    ensemble: list[Array]
+    hole: Array
+    """Its collar and its end, as seen at right angles to the plane."""
+
+    @classmethod
+    def of(cls, target: Target) -> TargetSection:
+        free = (target.free or target).body
+        origin, way = complex(free.course[[(free.course.size - 1) // 2, free.course.size // 2]].mean()), _way(free)
+        across = cut(free, origin, way)[:, 0]
+        first, last = across.min(initial=0) - MARGIN * free.depth, across.max(initial=0) + MARGIN * free.depth
+        distances = np.linspace(first, last, STATIONS)
+        places, elevations, values = _readings_along(target, origin, way, distances)
+        hole = np.array([target.hole.collar, target.hole.end])
+        return cls(
+            origin,
+            way,
+            np.c_[distances, target.observed.ground(origin + way * distances)],
+            np.c_[((places - origin) / way).real, elevations],
+            values,
+            target.field(places, elevations) + target.background(places, elevations),
+            cut(target.body, origin, way),
+            [cut(rock.body, origin, way) for rock in target.ensemble],
+            np.c_[((hole[:, :2] @ [1, 1j] - origin) / way).real, hole[:, 2]],
+        )
+
+
+def _way(body: Body) -> complex:
+    lean = slope(body)
+    return lean / abs(lean) if lean else 1j * body.way
+
+
+def _readings_along(target: Target, origin: complex, way: complex, distances: Array) -> tuple[Array, Array, Array]:
+    stations = origin + way * distances
+    margin = 3 * target.observed.observations.spacing(origin) + target.body.depth
+    low, high = (complex(pick(stations.real), pick(stations.imag)) for pick in (np.min, np.max))
+    readings = target.observed.observations.within(low - margin * (1 + 1j), high + margin * (1 + 1j))
+    local = (readings.places - origin) / way
+    near = np.flatnonzero(np.abs(local.imag) < margin)
+    nearest = np.unique(
+        [near[np.abs(local[near] - each).argmin()] for each in distances[: distances.size * bool(near.size)]]
+    ).astype(int)
+    nearest = nearest[np.argsort(local.real[nearest])]
+    return readings.places[nearest], readings.elevations[nearest], readings.values[nearest]

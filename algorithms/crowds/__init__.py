@@ -1,1 +1,0 @@
-"""A crowded map as a set of bodies, from which picks take whole anomalies."""

@@ -1,0 +1,53 @@
+"""From a mark on a grid to the anomalies that it takes, each with its error and its doubt."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..bodies import ownership
+from ..bodies.fields import field_of
+from ..bodies.marks import Mark
+from ..bodies.observations import GridObservations
+from ..bodies.posterior import Hypothesis, marginal
+from ..bodies.search import Explanation, explain
+from ..fitting.cholesky import single_threaded_blas
+from ..runtime import progress
+from .anomaly import Anomaly, nodes
+from .sheets import Sheet
+
+PAIRS = 6
+DOUBTFUL = 0.2
+"""An anomaly is in doubt if its error's RMS is this share of its own."""
+RIVAL = 0.6
+"""A click is in doubt if another body has this share of its claim."""
+
+
+def anomalies_at(grid: GridObservations, mark: Mark) -> list[Anomaly]:
+    """None if nothing there stands out of the noise."""
+    with single_threaded_blas():
+        with progress.stage(0.0, 0.85):
+            explanation = explain(grid, mark)
+        return [_anomaly(grid, mark, explanation, family) for family in explanation.families] if explanation else []
+
+
+def _anomaly(grid: GridObservations, mark: Mark, explanation: Explanation, family: list[int]) -> Anomaly:
+    state = explanation.state
+    physics = state.problem.physics
+    hypothesis = Hypothesis.fitted(marginal(state, family), [state.fit.bodies[number] for number in family])
+    rows, columns, places = nodes(grid, hypothesis.fit.bodies, 2)
+    best, *draws = (
+        sum(field_of(body, physics, places, body.level, 1) for body in bodies)
+        for bodies in (hypothesis.fit.bodies, *hypothesis.draws(PAIRS))
+    )
+    error = np.sqrt(np.mean(np.square(np.subtract(draws, best)), 0))
+    areas = np.outer(np.gradient(rows), np.gradient(columns))
+    doubt = _doubt(explanation, family, mark, float(np.sqrt(np.sum(areas * error**2) / np.sum(areas * best**2))))
+    return Anomaly(grid, physics, tuple(hypothesis.fit.bodies), Sheet(rows, columns, error), doubt, mark)
+
+
+def _doubt(explanation: Explanation, family: list[int], mark: Mark, share: float) -> str:
+    state = explanation.state
+    claims = ownership.claims(state.fit.bodies, state.problem.physics, mark.probes[:1])[:, 0]
+    if mark.kind == "point" and np.delete(claims, family).max(initial=0) > RIVAL * claims[family].max():
+        return "The pick lies about as near another body."
+    return f"The readings fix its field only to about {share:.0%}." * (share > DOUBTFUL)
