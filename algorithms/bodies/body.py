@@ -21,7 +21,7 @@ and thinning are logarithms of the bottom's size over the top's. After the commo
 BLOB_CORNERS, FIRST_HARMONIC = 16, 3
 
 
-class Plan(Enum):
+class PlanForm(Enum):
     """A ribbon adds how it widens toward one end, and how far its joints lie aside, over its half-length. A blob adds
     harmonics of its outline."""
 
@@ -35,7 +35,7 @@ class Body:
     """The elevation that its depth is counted from: that of the sensors over it."""
     strength: Array
     """Its density or magnetisation, in the terms of a `Physics`."""
-    plan: Plan = Plan.BOX
+    plan: PlanForm = PlanForm.BOX
     tapers: bool = False
     """Whether it is free to taper, swell and curve with depth."""
     held: tuple[int, ...] = ()
@@ -105,14 +105,14 @@ class Body:
     @property
     def course(self) -> Array:
         """The middle line of its top."""
-        if self.plan is Plan.RIBBON:
+        if self.plan is PlanForm.RIBBON:
             return (self.ring + self.ring[::-1])[: self.ring.size // 2] / 2
         return self.centre + self.half_length * self.way * np.array([-1, 1])
 
     def lengthwise(self) -> Body:
         """The same box, turned if need be so that its length is its longer side."""
         old = self.numbers
-        if self.plan is not Plan.BOX or self.tapers or old[LENGTH] >= old[WIDTH]:
+        if self.plan is not PlanForm.BOX or self.tapers or old[LENGTH] >= old[WIDTH]:
             return self
         sides = {LENGTH: old[WIDTH], WIDTH: old[LENGTH], PLUNGE: old[LEAN], LEAN: -old[PLUNGE]}
         return self.with_numbers({**sides, STRIKE: old[STRIKE] + np.pi / 2})
@@ -125,17 +125,19 @@ class Body:
         centre, half = (course[0] + course[-1]) / 2, (course[-1] - course[0]) / 2
         local = np.sort((spread_along(course, 8 * pieces) - centre) / half)
         aside = np.interp(np.linspace(-1, 1, pieces + 1)[1:-1], local.real, local.imag)
-        widening = self.numbers[COMMON] if self.plan is Plan.RIBBON else 0.0
+        widening = self.numbers[COMMON] if self.plan is PlanForm.RIBBON else 0.0
         plan = {EAST: centre.real, NORTH: centre.imag, LENGTH: np.log(abs(half)), STRIKE: np.angle(half)}
-        return replace(self, numbers=np.r_[self.with_numbers(plan).numbers[:COMMON], widening, aside], plan=Plan.RIBBON)
+        return replace(
+            self, numbers=np.r_[self.with_numbers(plan).numbers[:COMMON], widening, aside], plan=PlanForm.RIBBON
+        )
 
     def as_blob(self, harmonics: int) -> Body:
         """Of the same area, with so many harmonics."""
         numbers = np.zeros(COMMON + 2 * harmonics)
-        kept = self.numbers.size if self.plan is Plan.BLOB else COMMON
+        kept = self.numbers.size if self.plan is PlanForm.BLOB else COMMON
         numbers[:kept] = self.numbers[:kept]
-        numbers[[LENGTH, WIDTH]] += np.log(4 / np.pi) / 2 * (self.plan is not Plan.BLOB)
-        return replace(self, numbers=numbers, plan=Plan.BLOB)
+        numbers[[LENGTH, WIDTH]] += np.log(4 / np.pi) / 2 * (self.plan is not PlanForm.BLOB)
+        return replace(self, numbers=numbers, plan=PlanForm.BLOB)
 
     def plate_count(self, precision: float = 1.0) -> int:
         """How many plates give its field to a few parts in a thousand; with a `precision` of 2, in a million."""
@@ -144,20 +146,20 @@ class Body:
         return int(np.clip(np.ceil(3.6 * precision / np.arcsinh(reach)), 2, 16 * precision))
 
 
-def sections(plan: Plan, numbers: Array, shares: Array) -> Array:
+def sections(plan: PlanForm, numbers: Array, shares: Array) -> Array:
     """By row of numbers, share of the height, and corner."""
     each, shares = numbers[:, :COMMON].T[:, :, None, None], shares[..., None]
     bulge = 4 * shares * (1 - shares)
     length = np.exp(each[LENGTH]) * (1 + np.expm1(each[SHORTENING]) * shares)
     width = np.exp(each[WIDTH] + each[BELLY] * bulge) * (1 + np.expm1(each[THINNING]) * shares)
     length = length + (width - width / np.exp(each[BELLY] * bulge))  # it swells by as many metres all round
-    draw = {Plan.BOX: _box, Plan.RIBBON: _ribbon, Plan.BLOB: _blob}[plan]
+    draw = {PlanForm.BOX: _box, PlanForm.RIBBON: _ribbon, PlanForm.BLOB: _blob}[plan]
     shift = np.exp(each[HEIGHT]) * ((each[PLUNGE] + 1j * each[LEAN]) * shares + 1j * each[CURVE] * bulge / 4)
     outline = draw(np.maximum(length, 0.05 * np.exp(each[LENGTH])), width, numbers[:, None, COMMON:]) + shift
     return each[EAST] + 1j * each[NORTH] + outline * np.exp(1j * each[STRIKE])
 
 
-def stack(plan: Plan, numbers: Array, count: int) -> tuple[Array, Array, Array]:
+def stack(plan: PlanForm, numbers: Array, count: int) -> tuple[Array, Array, Array]:
     """By row of numbers and plate: the corners, depths and thicknesses of Gauss's rule in the logarithm of depth."""
     nodes, weights = _gauss(count)
     depth, height = np.exp(numbers[:, DEPTH, None]), np.exp(numbers[:, HEIGHT, None])

@@ -18,7 +18,7 @@ from .body import DEPTH, Body
 from .fields import Response
 from .physics import Physics
 from .priors import shape_prior, strides
-from .windows import Window
+from .windows import BodyWindow
 
 LONGEST_STEP, SHORTEST_STEP = 1.5, 1e-4
 """Of the trust region, in strides."""
@@ -50,7 +50,7 @@ class Member:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class BodyFit:
     members: tuple[Member, ...]
     innovations: Array
     """Of what the bodies leave."""
@@ -74,8 +74,8 @@ class Noise(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
-    window: Window
+class BodyProblem:
+    window: BodyWindow
     noise: Noise
     data: Array
     """The innovations that the bodies are to explain."""
@@ -110,12 +110,12 @@ class Problem:
     def prior_cost(self, body: Body) -> float:
         return float((self.shape_residuals(body)[0] ** 2).sum()) + self.strength_prior(body)[0]
 
-    def assess(self, members: Sequence[Member]) -> Fit:
+    def assess(self, members: Sequence[Member]) -> BodyFit:
         innovations = self.data - sum(member.signal for member in members)
         priors = sum(self.prior_cost(member.body) for member in members)
-        return Fit(tuple(members), innovations, self.noise.misfit(innovations) + priors)
+        return BodyFit(tuple(members), innovations, self.noise.misfit(innovations) + priors)
 
-    def of(self, bodies: Sequence[Body]) -> Fit:
+    def of(self, bodies: Sequence[Body]) -> BodyFit:
         return self.assess([self.member(body) for body in bodies])
 
     def with_strengths(self, members: Sequence[Member], weights: Array) -> list[Member]:
@@ -133,11 +133,11 @@ class Problem:
         strengths = np.linalg.solve(normal, load).reshape(-1, size)
         return [member.with_strength(strength) for member, strength in zip(members, strengths)]
 
-    def solved(self, bodies: Sequence[Body], weights: Array, plates: int | None = None) -> Fit:
+    def solved(self, bodies: Sequence[Body], weights: Array, plates: int | None = None) -> BodyFit:
         """With the best strengths for these shapes."""
         return self.assess(self.with_strengths([self.member(body, plates) for body in bodies], weights))
 
-    def linearised(self, fit: Fit, moving: Sequence[int], weights: Array) -> tuple[Array, Array]:
+    def linearised(self, fit: BodyFit, moving: Sequence[int], weights: Array) -> tuple[Array, Array]:
         """J and r of the readings and the priors, such that a step δ leaves |r − J δ|². The unknowns are the `moving`
         bodies' free numbers, in strides, and then all strengths."""
         members = [fit.members[number] for number in moving]
@@ -151,7 +151,9 @@ class Problem:
         residuals = np.concatenate([root * fit.innovations, *(-residuals for residuals, _ in priors + strengths)])
         return np.concatenate([np.concatenate(columns, 1) * root[:, None], rows]), residuals
 
-    def improved(self, fit: Fit, moving: Sequence[int] | None = None, steps: int = 10, tolerance: float = 1.0) -> Fit:
+    def improved(
+        self, fit: BodyFit, moving: Sequence[int] | None = None, steps: int = 10, tolerance: float = 1.0
+    ) -> BodyFit:
         """After at most so many steps of the `moving` bodies, or one that lowers the cost by less than `tolerance`."""
         moving, radius = range(len(fit.members)) if moving is None else moving, LONGEST_STEP / 2
         for _ in range(steps):
@@ -172,7 +174,7 @@ class Problem:
             radius = min(radius * 2, LONGEST_STEP) if gain > promised / 2 else length / 1.5
         return fit
 
-    def _moved(self, fit: Fit, moving: Sequence[int], step: Array) -> list[Member]:
+    def _moved(self, fit: BodyFit, moving: Sequence[int], step: Array) -> list[Member]:
         count = len(fit.members)
         changes = step[-count * self.physics.size :].reshape(count, -1)
         members = [each.with_strength(each.body.strength + change) for each, change in zip(fit.members, changes)]

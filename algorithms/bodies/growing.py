@@ -7,18 +7,18 @@ from collections.abc import Iterable, Sequence
 from ..runtime.arrays import Array
 from . import moves
 from .body import Body
-from .fitting import Fit, Problem
+from .fitting import BodyFit, BodyProblem
 
 BODY_PRICE, NUMBER_PRICE = 50.0, 5.0
 """In misfit: what a new body must gain, and each further number of one. They are about Schwarz's (1978) k ln n, for the
 few hundred readings that see a body."""
 
 
-def ranked(problem: Problem, bodies: Iterable[Body], weights: Array, plates: int | None = None) -> list[Fit]:
+def ranked(problem: BodyProblem, bodies: Iterable[Body], weights: Array, plates: int | None = None) -> list[BodyFit]:
     return sorted((problem.solved([body], weights, plates) for body in bodies), key=lambda fit: fit.cost)
 
 
-def grown(problem: Problem, guesses: Iterable[Body], starts: int, drawn: Iterable[Body] = ()) -> Fit | None:
+def grown(problem: BodyProblem, guesses: Iterable[Body], starts: int, drawn: Iterable[Body] = ()) -> BodyFit | None:
     """The best body from so many unlike `guesses`, and from the best of those `drawn`. None if it gains too little."""
     weights = problem.noise.weights(problem.data)
     chosen = [fit.bodies[0] for fit in ranked(problem, drawn, weights, 2)[:2]]
@@ -31,7 +31,7 @@ def grown(problem: Problem, guesses: Iterable[Body], starts: int, drawn: Iterabl
     return stretched(problem, best) if best.cost < problem.noise.misfit(problem.data) - BODY_PRICE / 2 else None
 
 
-def stretched(problem: Problem, fit: Fit, rounds: int = 3) -> Fit:
+def stretched(problem: BodyProblem, fit: BodyFit, rounds: int = 3) -> BodyFit:
     """With its sides moved in long steps, past whatever crosses it."""
     for _ in range(rounds):
         start = fit
@@ -45,7 +45,7 @@ def stretched(problem: Problem, fit: Fit, rounds: int = 3) -> Fit:
     return fit
 
 
-def reshaped(problem: Problem, fit: Fit) -> Fit:
+def reshaped(problem: BodyProblem, fit: BodyFit) -> BodyFit:
     """As a ribbon or a blob, if that pays for its numbers."""
     if (body := moves.other_plan(fit.bodies[0])) is None:
         return fit
@@ -54,9 +54,9 @@ def reshaped(problem: Problem, fit: Fit) -> Fit:
     return freer if freer.cost < fit.cost - NUMBER_PRICE * (added + 2) else fit
 
 
-def best_of(fits: Sequence[Fit]) -> Fit:
+def best_of(fits: Sequence[BodyFit]) -> BodyFit:
     return min(fits, key=_cost)
 
 
-def _cost(fit: Fit) -> float:
+def _cost(fit: BodyFit) -> float:
     return fit.cost

@@ -10,8 +10,8 @@ import numpy as np
 from ..runtime.arrays import Array
 from . import demagnetisation, moves
 from .body import WIDTH, Body
-from .fitting import Problem
-from .measures import Rock
+from .fitting import BodyProblem
+from .measures import RockBody
 from .observed import Observed
 from .physics import Physics
 from .posterior import Hypothesis
@@ -33,22 +33,24 @@ class Rival:
     field: Array | None = None
     """The main field's unit vector."""
 
-    def rock(self, body: Body) -> Rock:
+    def rock(self, body: Body) -> RockBody:
         """From a body that was fitted under it."""
         size = float(body.strength[0])
         if self.origin == "remanent":
             size = float(np.linalg.norm(body.strength))
-            return Rock(body, size, body.strength / size)
+            return RockBody(body, size, body.strength / size)
         if self.origin == "demagnetised" and self.field is not None:
-            return Rock(body, *demagnetisation.induced(body, self.field, size))
-        return Rock(body, size, self.field)
+            return RockBody(body, *demagnetisation.induced(body, self.field, size))
+        return RockBody(body, size, self.field)
 
     @property
-    def best(self) -> Rock:
+    def best(self) -> RockBody:
         return self.rock(self.hypothesis.fit.bodies[0])
 
 
-def rivals(observed: Observed, problem: Problem, body: Body, remanence: str, contrast: float | None) -> Iterator[Rival]:
+def rivals(
+    observed: Observed, problem: BodyProblem, body: Body, remanence: str, contrast: float | None
+) -> Iterator[Rival]:
     """From a body that was found in the terms of `observed.physics`. `contrast`, if given, is held."""
     physics = replace(observed.physics, usual=None)
     if contrast is not None:
@@ -64,7 +66,7 @@ def rivals(observed: Observed, problem: Problem, body: Body, remanence: str, con
 
 
 def _origins(
-    observed: Observed, problem: Problem, body: Body, remanence: str, contrast: float | None
+    observed: Observed, problem: BodyProblem, body: Body, remanence: str, contrast: float | None
 ) -> Iterator[Rival]:
     body = body.untapered()
     if observed.ambient is None or not observed.is_magnetic:
@@ -98,12 +100,12 @@ def _demagnetised(body: Body, field: Array, susceptibility: float | None) -> tup
     return vector / np.linalg.norm(vector), float(np.linalg.norm(vector))
 
 
-def _along(problem: Problem, direction: Array) -> Problem:
+def _along(problem: BodyProblem, direction: Array) -> BodyProblem:
     physics: Physics = problem.physics
     return replace(problem, physics=replace(physics, terms=direction[None] @ physics.terms))
 
 
-def _sized(problem: Problem, body: Body, probability: float) -> Hypothesis:
+def _sized(problem: BodyProblem, body: Body, probability: float) -> Hypothesis:
     """The best of some starts, with the density of the strength's prior: even in direction, and in the logarithm of size."""
     starts = [body] if body.held else [body, *moves.tilted(body)]
     best = min((Hypothesis.fitted(problem, [start]) for start in starts), key=lambda each: each.fit.cost)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..runtime.arrays import Array
-from .body import LEAN, PLUNGE, Body, Plan
+from .body import LEAN, PLUNGE, Body, PlanForm
 from .observations import Surface
 from .solids import volume
 
@@ -31,7 +31,7 @@ BEARINGS = ("dip_direction", "declination")
 
 
 @dataclass(frozen=True, eq=False)
-class Rock:
+class RockBody:
     """A body with what it is made of."""
 
     body: Body
@@ -55,14 +55,16 @@ def slope(body: Body) -> complex:
     return complex(along * flatness, across) / (1 + flatness) * (1 + min(flatness, 1 / flatness)) * body.way
 
 
-def measured(rock: Rock, ground: Surface) -> dict[str, float]:
+def measured(rock: RockBody, ground: Surface) -> dict[str, float]:
     body, lean = rock.body, slope(rock.body)
     size = volume(body)
     length = (
-        np.abs(np.diff(body.course)).sum() if body.plan is Plan.RIBBON else 2 * max(body.half_length, body.half_width)
+        np.abs(np.diff(body.course)).sum()
+        if body.plan is PlanForm.RIBBON
+        else 2 * max(body.half_length, body.half_width)
     )
     across = body.numbers[LEAN if body.half_width <= body.half_length else PLUNGE]
-    thickness = size / body.height / length / np.hypot(1, across) * (4 / np.pi if body.plan is Plan.BLOB else 1)
+    thickness = size / body.height / length / np.hypot(1, across) * (4 / np.pi if body.plan is PlanForm.BLOB else 1)
     east, north, down = [np.nan] * 3 if rock.direction is None else rock.direction
     values = (
         *(body.top, float(ground(np.array([body.centre]))[0]) - body.top, body.height, length, thickness),

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..runtime.arrays import Array
-from .body import EAST, LEAN, LENGTH, NORTH, WIDTH, Body, Plan
+from .body import EAST, LEAN, LENGTH, NORTH, WIDTH, Body, PlanForm
 from .marks import Mark
 from .outlines import least_box
 
@@ -53,14 +53,14 @@ def tilted(body: Body) -> Iterator[Body]:
 
 def sides(body: Body) -> list[complex]:
     """The directions in which it may be stretched, from its strike."""
-    if body.plan is Plan.RIBBON or body.half_width < 0.5 * body.depth:
+    if body.plan is PlanForm.RIBBON or body.half_width < 0.5 * body.depth:
         return [1, -1]
     return [1, -1, 1j, -1j]
 
 
 def stretched(body: Body, side: complex) -> Iterator[Body]:
     """With one side moved far out, or in."""
-    if body.plan is Plan.RIBBON:
+    if body.plan is PlanForm.RIBBON:
         yield from _lengthened(body, int(side.real))
         return
     index, half = (LENGTH, body.half_length) if side.real else (WIDTH, body.half_width)
@@ -90,7 +90,7 @@ def bent(body: Body, course: Array) -> Body:
 
 def other_plan(body: Body) -> Body | None:
     """A freer plan for a box, if it is large enough for the readings to show one."""
-    if body.plan is not Plan.BOX:
+    if body.plan is not PlanForm.BOX:
         return None
     if body.is_long:
         return bent(body, body.course)

@@ -25,7 +25,7 @@ NEAREST = 40
 
 
 @dataclass(frozen=True, eq=False)
-class Readings:
+class SensorReadings:
     """Each is the mean of `counts` of those recorded."""
 
     places: Array
@@ -41,7 +41,7 @@ class Observations(Protocol):
     def spacing(self, place: complex) -> float:
         """Metres between the readings near a place."""
 
-    def within(self, low: complex, high: complex) -> Readings:
+    def within(self, low: complex, high: complex) -> SensorReadings:
         """Those between a south-west and a north-east corner, and perhaps some more."""
 
 
@@ -82,7 +82,7 @@ class GridObservations:
     def spacing(self, place: complex) -> float:
         return float(min(self.geometry.spacings))
 
-    def within(self, low: complex, high: complex) -> Readings:
+    def within(self, low: complex, high: complex) -> SensorReadings:
         corners = self.cells(np.array([low, high, complex(low.real, high.imag), complex(high.real, low.imag)]))
         first, stop = (np.clip(np.floor(at), 0, self.shape).astype(int) for at in (corners.min(0), corners.max(0) + 2))
         side = 2 ** int(max(np.ceil(np.log2(max(np.prod(stop - first), 1) / MOST_CELLS) / 2), 0))
@@ -97,18 +97,18 @@ class GridObservations:
         sums = np.concatenate(strips, 1)
         counts, *cells, values = sums[:, sums[0] > 0]
         places = self.place(np.transpose(cells / counts))
-        return _placed(Readings(places, self.sensor(places), values / counts, counts))
+        return _placed(SensorReadings(places, self.sensor(places), values / counts, counts))
 
 
 @dataclass(frozen=True, eq=False)
 class PointObservations:
-    readings: Readings
+    readings: SensorReadings
 
     @classmethod
     def of(cls, places: Array, elevations: Array, values: Array) -> PointObservations:
         """Rows with a null are left out. The rows' order does not matter."""
         order = np.lexsort([values, elevations, places.imag, places.real])
-        return cls(_placed(Readings(places[order], elevations[order], values[order], np.ones(values.size))))
+        return cls(_placed(SensorReadings(places[order], elevations[order], values[order], np.ones(values.size))))
 
     @property
     def origin(self) -> complex:  # type: ignore[override]
@@ -122,16 +122,16 @@ class PointObservations:
         radius = np.partition(distances, count - 1)[count - 1]
         return float(2 ** np.floor(np.log2(max(radius * np.sqrt(np.pi / count), 1e-3) / 1.01)))
 
-    def within(self, low: complex, high: complex) -> Readings:
+    def within(self, low: complex, high: complex) -> SensorReadings:
         east, north = self.readings.places.real, self.readings.places.imag
         return _some(
             self.readings, (east >= low.real) & (east <= high.real) & (north >= low.imag) & (north <= high.imag)
         )
 
 
-def _placed(readings: Readings) -> Readings:
+def _placed(readings: SensorReadings) -> SensorReadings:
     return _some(readings, np.isfinite(readings.places) & np.isfinite(readings.elevations + readings.values))
 
 
-def _some(readings: Readings, chosen: Array) -> Readings:
-    return Readings(*(column[chosen] for column in vars(readings).values()))
+def _some(readings: SensorReadings, chosen: Array) -> SensorReadings:
+    return SensorReadings(*(column[chosen] for column in vars(readings).values()))

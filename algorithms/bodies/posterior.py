@@ -18,7 +18,7 @@ import numpy as np
 from ..runtime import progress
 from ..runtime.arrays import Array
 from .body import COMMON, SHORTENING, Body
-from .fitting import Fit, Noise, Problem
+from .fitting import BodyFit, BodyProblem, Noise
 from .neighbourhood import Neighbourhood
 from .priors import SPREADS
 
@@ -51,7 +51,7 @@ class MarginalNoise:
         return np.ones(innovations.size)
 
 
-def marginal(state: Neighbourhood, numbers: Sequence[int]) -> Problem:
+def marginal(state: Neighbourhood, numbers: Sequence[int]) -> BodyProblem:
     """The problem of these bodies alone."""
     weights, size = state.noise.weights(state.fit.innovations) / TEMPERATURE, state.window.values.size
     others = tuple(member for number, member in enumerate(state.fit.members) if number not in numbers)
@@ -70,14 +70,14 @@ def marginal(state: Neighbourhood, numbers: Sequence[int]) -> Problem:
 
 @dataclass(frozen=True, eq=False)
 class Hypothesis:
-    problem: Problem
-    fit: Fit
+    problem: BodyProblem
+    fit: BodyFit
     evidence: float
     prior: float = 0.0
     """Each is −2 ln of a probability, less a constant."""
 
     @classmethod
-    def fitted(cls, problem: Problem, bodies: Sequence[Body], prior: float = 0.0) -> Hypothesis:
+    def fitted(cls, problem: BodyProblem, bodies: Sequence[Body], prior: float = 0.0) -> Hypothesis:
         ones = np.ones(problem.data.size)
         fit = problem.improved(problem.solved(bodies, ones), None, 40, 0.003)
         jacobian, _ = problem.linearised(fit, range(len(bodies)), ones)

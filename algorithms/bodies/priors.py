@@ -27,7 +27,7 @@ from .body import (
     THINNING,
     WIDTH,
     Body,
-    Plan,
+    PlanForm,
 )
 
 OVER_DEPTH = {HEIGHT: (2.3, 0.6), LENGTH: (1.5, 1.5), WIDTH: (0.45, 1.0)}
@@ -38,12 +38,12 @@ WIDENING_SPREAD, TURN_SPREAD, HARMONIC_SPREAD = 0.2, 0.12, 0.06
 
 
 @cache
-def shape_prior(plan: Plan, size: int) -> tuple[Array, Array]:
+def shape_prior(plan: PlanForm, size: int) -> tuple[Array, Array]:
     """A and b, such that A × numbers − b are independent, with a deviation of 1."""
     unit = np.eye(size)
     rows = [(unit[index] - unit[DEPTH]) / spread for index, (_, spread) in OVER_DEPTH.items()]
     rows += [unit[index] / spread for index, spread in SPREADS.items()]
-    if plan is Plan.RIBBON:
+    if plan is PlanForm.RIBBON:
         joints = np.r_[np.zeros((1, size)), unit[COMMON + 1 :], np.zeros((1, size))]
         rows += [unit[COMMON] / WIDENING_SPREAD, *np.diff(joints, 2, axis=0) * (size - COMMON) / 2 / TURN_SPREAD]
     else:
@@ -58,5 +58,5 @@ def strides(body: Body) -> Array:
     reach = max(body.half_length, body.half_width)
     steps[[EAST, NORTH]] = depth
     steps[[LENGTH, WIDTH]] = np.minimum(1.5 * depth / np.array([body.half_length, body.half_width]), 1)
-    steps[STRIKE] = steps[COMMON:] = min(depth / reach, 1 if body.plan is Plan.BOX else 0.5)
+    steps[STRIKE] = steps[COMMON:] = min(depth / reach, 1 if body.plan is PlanForm.BOX else 0.5)
     return steps

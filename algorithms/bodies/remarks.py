@@ -6,20 +6,20 @@ import numpy as np
 
 from ..runtime.figures import figure
 from .measures import Figure
-from .targets import Target
+from .targets import DrillTarget
 
 LOOSE, FIRMER = 0.3, 0.5
 """A thickness is loose if its deviation is this share of it, and the product firmer if its share is so much less."""
 LIKELY = 0.5
 
 
-def only_product_is_fixed(target: Target) -> bool:
+def only_product_is_fixed(target: DrillTarget) -> bool:
     """Whether the readings fix thickness times contrast, and neither alone."""
     thickness, product = (_share(target.figures[name]) for name in ("thickness", "product"))
     return bool(thickness > LOOSE and product < FIRMER * thickness)
 
 
-def remarks(target: Target) -> list[str]:
+def remarks(target: DrillTarget) -> list[str]:
     """Whole sentences."""
     said, figures, unit = [], target.figures, target.observed.contrast_unit
     if only_product_is_fixed(target):

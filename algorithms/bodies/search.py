@@ -9,7 +9,7 @@ import numpy as np
 from ..runtime import progress
 from ..runtime.arrays import Array
 from . import growing, kinds, moves, ownership
-from .fitting import Fit
+from .fitting import BodyFit
 from .marks import Mark
 from .neighbourhood import Neighbourhood
 from .observations import Observations
@@ -101,7 +101,7 @@ class _Search:
         guesses, drawn = moves.first_guesses(place, self.depths, level), moves.drawn_guesses(mark, self.depths, level)
         return self._adopt(growing.grown(state.beside(), guesses, 2, drawn))
 
-    def _adopt(self, found: Fit | None) -> bool:
+    def _adopt(self, found: BodyFit | None) -> bool:
         if found is None:
             return False
         state = self.state
@@ -113,7 +113,7 @@ class _Search:
         state.fit = joint
         return True
 
-    def _entangled(self, fit: Fit) -> list[int]:
+    def _entangled(self, fit: BodyFit) -> list[int]:
         """The chief body, the last, and those whose signals overlap the last one's."""
         noise = self.state.noise
         sizes = np.sqrt(

@@ -10,7 +10,7 @@ from ..runtime.arrays import Array
 from .body import Body
 from .measures import slope
 from .solids import cut
-from .targets import Target
+from .targets import DrillTarget
 
 STATIONS = 160
 MARGIN = 3.5
@@ -35,7 +35,7 @@ class TargetSection:
     """Its collar and its end, as seen at right angles to the plane."""
 
     @classmethod
-    def of(cls, target: Target) -> TargetSection:
+    def of(cls, target: DrillTarget) -> TargetSection:
         free = (target.free or target).body
         origin, way = complex(free.course[[(free.course.size - 1) // 2, free.course.size // 2]].mean()), _way(free)
         across = cut(free, origin, way)[:, 0]
@@ -61,7 +61,7 @@ def _way(body: Body) -> complex:
     return lean / abs(lean) if lean else 1j * body.way
 
 
-def _readings_along(target: Target, origin: complex, way: complex, distances: Array) -> tuple[Array, Array, Array]:
+def _readings_along(target: DrillTarget, origin: complex, way: complex, distances: Array) -> tuple[Array, Array, Array]:
     stations = origin + way * distances
     margin = 3 * target.observed.observations.spacing(origin) + target.body.depth
     low, high = (complex(pick(stations.real), pick(stations.imag)) for pick in (np.min, np.max))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..runtime.arrays import Array
-from .body import Body, Plan
+from .body import Body, PlanForm
 from .outlines import area
 
 LEVELS = 9
@@ -35,7 +35,7 @@ def surface(body: Body) -> tuple[Array, Array]:
     upper, lower = index[:-1], index[1:]
     next_upper, next_lower = np.roll(upper, -1, 1), np.roll(lower, -1, 1)
     sides = np.stack([np.dstack([upper, lower, next_lower]), np.dstack([upper, next_lower, next_upper])])
-    if body.plan is Plan.BLOB:  # a fan round the middle, from which every corner can be seen
+    if body.plan is PlanForm.BLOB:  # a fan round the middle, from which every corner can be seen
         places, heights = np.r_[places, rings[[0, -1]].mean(1)], np.r_[heights, elevations[[0, -1]]]
         top, bottom = (np.c_[index[end], np.roll(index[end], -1), [rings.size - end] * count] for end in (0, -1))
     else:  # a strip between its two long sides

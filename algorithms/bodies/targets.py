@@ -15,11 +15,11 @@ from ..runtime.errors import InputError, require_choice
 from ..runtime.figures import figure
 from .body import DEPTH, LEAN, PLUNGE, WIDTH, Body
 from .fields import field_of
-from .fitting import Problem
+from .fitting import BodyProblem
 from .holes import Hole, proposed_hole
 from .hypotheses import Rival, rivals
 from .marks import Mark
-from .measures import Figure, Rock, figures, measured
+from .measures import Figure, RockBody, figures, measured
 from .observed import Observed
 from .posterior import marginal, probabilities
 from .search import Explanation, explain
@@ -48,18 +48,18 @@ class Held:
 
 
 @dataclass(frozen=True, eq=False)
-class Target:
+class DrillTarget:
     observed: Observed
     explanation: Explanation
-    problem: Problem
+    problem: BodyProblem
     """Of its body alone."""
     remanence: str
     rivals: tuple[Rival, ...]
     held: Held = Held()
-    ensemble: tuple[Rock, ...] = ()
+    ensemble: tuple[RockBody, ...] = ()
     """Draws from the posterior. There are none until `sampled`."""
     weights: Array | None = None
-    free: Target | None = None
+    free: DrillTarget | None = None
     """The same with nothing held."""
 
     @cached_property
@@ -72,7 +72,7 @@ class Target:
         return self.rivals[int(self.chances.argmax())]
 
     @cached_property
-    def rock(self) -> Rock:
+    def rock(self) -> RockBody:
         return self.likeliest.best
 
     @property
@@ -138,9 +138,9 @@ class Target:
         own, free = (each.likeliest.hypothesis.fit.innovations for each in (self, self.free or self))
         return float(np.sqrt(max(own @ own - free @ free, 0)))
 
-    def sampled(self) -> Target:
+    def sampled(self) -> DrillTarget:
         """With its ensemble."""
-        rocks, weights = list[Rock](), list[float]()
+        rocks, weights = list[RockBody](), list[float]()
         with single_threaded_blas():
             for number, (chance, rival) in enumerate(zip(self.chances, self.rivals)):
                 progress.advance(float(self.chances[:number].sum()))
@@ -149,7 +149,7 @@ class Target:
                 weights += [chance / max(pairs, 1)] * (2 * pairs)
         return replace(self, ensemble=tuple(rocks), weights=np.array(weights) / sum(weights))
 
-    def holding(self, held: Held) -> Target:
+    def holding(self, held: Held) -> DrillTarget:
         """Fitted again with these figures fixed, among the same neighbours. It has no ensemble yet."""
         free = self.free or self
         if held == Held():
@@ -158,10 +158,10 @@ class Target:
         body = _held_body(state.fit.bodies[self.explanation.families[0][0]], free, held)
         with single_threaded_blas():
             found = tuple(rivals(self.observed, self.problem, body, self.remanence, held.contrast))
-        return Target(self.observed, self.explanation, self.problem, self.remanence, found, held, free=free)
+        return DrillTarget(self.observed, self.explanation, self.problem, self.remanence, found, held, free=free)
 
 
-def _held_body(found: Body, free: Target, held: Held) -> Body:
+def _held_body(found: Body, free: DrillTarget, held: Held) -> Body:
     """`found` gives the strength to start from."""
     body = replace(free.body.untapered().lengthwise(), strength=found.strength)
     changes, lean = dict[int, float](), body.numbers[LEAN]
@@ -184,8 +184,8 @@ def _held_body(found: Body, free: Target, held: Held) -> Body:
     return replace(body.with_numbers(changes), held=tuple(sorted(changes)))
 
 
-def fit_target(observed: Observed, mark: Mark, remanence: str = "automatic") -> Target | None:
-    """The body under a mark, or None if nothing there stands out of the noise. `Target.sampled` adds its errors."""
+def fit_target(observed: Observed, mark: Mark, remanence: str = "automatic") -> DrillTarget | None:
+    """The body under a mark, or None if nothing there stands out of the noise. `DrillTarget.sampled` adds its errors."""
     require_choice(remanence, REMANENCE_RULES, "rule for remanence")
     with single_threaded_blas():
         explanation = explain(observed.observations, mark, observed.physics, _clearance(observed, mark), observed.noise)
@@ -193,7 +193,7 @@ def fit_target(observed: Observed, mark: Mark, remanence: str = "automatic") -> 
             return None
         chief = explanation.families[0][0]
         problem, body = marginal(explanation.state, [chief]), explanation.state.fit.bodies[chief]
-        return Target(
+        return DrillTarget(
             observed, explanation, problem, remanence, tuple(rivals(observed, problem, body, remanence, None))
         )
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..fitting.gaussian_process import Ordering
 from ..runtime.arrays import Array
-from .observations import Observations, Readings
+from .observations import Observations, SensorReadings
 from .outlines import distance_to, inside
 
 MOST_MEANS, FEWEST_MEANS = 1300, 25
@@ -49,7 +49,7 @@ class Focus:
 
 
 @dataclass(frozen=True, eq=False)
-class Window:
+class BodyWindow:
     focus: Focus
     places: Array
     elevations: Array
@@ -59,7 +59,7 @@ class Window:
     ordering: Ordering
 
     @classmethod
-    def of(cls, observations: Observations, focus: Focus, spacing: float) -> Window | None:
+    def of(cls, observations: Observations, focus: Focus, spacing: float) -> BodyWindow | None:
         """None if it holds too few readings. `spacing` is theirs, in metres."""
         corners, margin = np.concatenate(focus.rings), focus.reach * (1 + 1j)
         low, high = (complex(pick(corners.real), pick(corners.imag)) for pick in (np.min, np.max))
@@ -89,7 +89,7 @@ class Window:
 class _Quadtree:
     """Readings in Morton's order, in which each square's are a run."""
 
-    def __init__(self, readings: Readings, origin: complex, side: float) -> None:
+    def __init__(self, readings: SensorReadings, origin: complex, side: float) -> None:
         cells = np.floor(np.array([(readings.places - origin).real, (readings.places - origin).imag]) / side + 1e-6)
         self._levels = int(np.log2(np.ptp(cells, axis=1).max() + 1)) + 2
         first = cells.min(1) // 2 ** (self._levels - 1) * 2 ** (self._levels - 1)
@@ -97,7 +97,7 @@ class _Quadtree:
         keys = _interleaved(east) | _interleaved(north) << 1
         order = np.argsort(keys, kind="stable")
         self._keys, self._side, self._corner = keys[order], side, origin + side * complex(*first)
-        self._readings = Readings(*(column[order] for column in vars(readings).values()))
+        self._readings = SensorReadings(*(column[order] for column in vars(readings).values()))
 
     def leaves(self, focus: Focus, grade: float) -> Array:
         """Rows of the first reading of a square, and the one after its last."""
