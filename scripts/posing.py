@@ -81,7 +81,7 @@ def demo_grid() -> Any:
 
 
 class Picker:
-    """The map tool, open on a grid that it has analysed. Places are metres east + i north of the grid's corner."""
+    """The map tool, open on a grid. Places are metres east + i north of the grid's corner."""
 
     def __init__(self, grid: Any) -> None:
         launcher = plugins["potfield"].launcher
@@ -91,6 +91,7 @@ class Picker:
 
     def hover(self, place: complex) -> None:
         self._mouse(QEvent.Type.MouseMove, place, NO_BUTTON, NO_BUTTON)
+        self._wait()
 
     def add(self, path: Sequence[complex]) -> None:
         """A click, a stroke or a lasso."""
@@ -101,7 +102,7 @@ class Picker:
         self._wait()
 
     def _wait(self) -> None:
-        wait_while(lambda: self.panel.session.busy or self.panel.session.analyser.busy)
+        wait_while(lambda: self.panel.session.busy or self.panel.tool.scout.busy)
 
     def _mouse(self, kind: Any, place: complex, button: Any, held: Any) -> None:
         canvas, corner = iface.mapCanvas(), complex(self._extent.xMinimum(), self._extent.yMinimum())

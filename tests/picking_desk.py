@@ -43,8 +43,9 @@ class PickingDesk(Desk):
         """Until the map has caught up with the picks."""
         self.settle(lambda: self.session.busy)
 
-    def analysed(self):
-        self.settle(lambda: self.session.busy or self.session.analyser.busy)
+    def scouted(self):
+        """Until the body under the cursor is fitted too."""
+        self.settle(lambda: self.session.busy or self.panel.tool.scout.busy)
 
     def on_map(self, x, y):
         onto = QgsCoordinateTransform(self.ground, self.canvas.mapSettings().destinationCrs(), QgsProject.instance())

@@ -10,8 +10,9 @@ from fields import misfit
 from in_qgis import EAST, NORTH, filter_raster, read_raster, vector_layer, write_raster
 from osgeo import gdal
 from picking_desk import CONTROL, SHIFT, PickingDesk, ring
-from potfield.algorithms.crowds.crowd import Crowd
 from potfield.algorithms.formats.ground import map_position
+from potfield.algorithms.picking import picker
+from potfield.algorithms.runtime import progress
 from potfield.processing_provider.styling import styles
 from potfield.ui import PICKS_ENTRY, PROJECT_ENTRY
 from potfield.ui.launcher import Launcher
@@ -62,11 +63,6 @@ def bare(application, slot_faults):
 
 
 @pytest.fixture
-def unanalysed(monkeypatch):
-    monkeypatch.setattr("potfield.algorithms.crowds.recent._in_use", {})
-
-
-@pytest.fixture
 def desk(bare, tmp_path):
     bare.take_tool(grid_layer(tmp_path / "grid.tif"))
     return bare
@@ -90,14 +86,18 @@ def drawn_on(canvas):
 
 
 def test_hovering_outlines_a_body_with_its_depth(desk):
-    desk.analysed()
     hover = desk.panel.tool.hover
     desk.hover(*PIPE)
+    assert not hover.captions
+    desk.scouted()
     outline = (hover.doubtful if desk.panel.tool.hovered.doubt else hover.sure).asGeometry().boundingBox()
     assert outline.contains(EAST + PIPE[0], NORTH + PIPE[1]) and outline.width() < 600
     assert float(hover.captions[0].split()[0]) == pytest.approx(140, rel=0.3)
     desk.hover(*DYKE[1])
+    desk.scouted()
     assert max(band.asGeometry().boundingBox().width() for band in (hover.sure, hover.doubtful)) > 1700
+    desk.hover(PIPE[0] + 30, PIPE[1])
+    assert hover.captions and not desk.panel.tool.scout.busy
     QApplication.sendEvent(desk.canvas, QEvent(QEvent.Type.Leave))
     assert not hover.captions and not desk.session.store.picks and not desk.panel.bar.isVisible()
 
@@ -214,49 +214,47 @@ def test_the_button_makes_the_grid_that_is_previewed_from_the_band_that_is_shown
     assert "lies over the preview" in desk.panel.status.text()
 
 
-def test_the_analysis_stops_and_resumes_and_never_holds_up_the_window(unanalysed, desk):
+def test_a_pick_stops_and_resumes_and_never_holds_up_the_window(desk):
     ticks, timer = [time.monotonic()], QTimer(interval=5)
     timer.timeout.connect(lambda: ticks.append(time.monotonic()))
-    assert desk.panel.bar.isVisible() and "tile 1 of 1" in desk.panel.bar.text()
+    assert not desk.panel.bar.isVisible() and not QgsApplication.taskManager().countActiveTasks()
     desk.gesture(PIPE, wait=False)
+    assert desk.panel.bar.isVisible() and "the pick" in desk.panel.bar.text()
     desk.panel.halt.click()
-    desk.analysed()
-    desk.hover(*PIPE)
-    desk.analysed()
-    assert not desk.taken and desk.panel.tool.hovered is None and desk.panel.halt.text() == "Resume"
+    desk.rest()
+    assert not desk.taken and desk.panel.halt.text() == "Resume"
     desk.panel.halt.click()
     QgsApplication.taskManager().cancelAll()
-    desk.analysed()
+    desk.rest()
     assert not desk.taken and desk.panel.halt.text() == "Resume"
     ticks[:] = [time.monotonic()]
     timer.start()
     desk.panel.halt.click()
-    desk.analysed()
-    assert len(desk.taken) == 1 and desk.panel.tool.hovered and not desk.panel.halt.isVisible()
+    desk.rest()
+    assert len(desk.taken) == 1 and not desk.panel.halt.isVisible()
     assert np.diff(ticks).max() < (ticks[-1] - ticks[0]) / 2
 
 
-def test_tiles_near_the_view_come_first_and_a_pick_does_not_repeat_one(bare, tmp_path, monkeypatch):
-    begun, analyse = [], Crowd.analyse
+def test_the_fit_under_the_cursor_gives_way_to_a_move_and_to_a_pick(desk, monkeypatch):
+    begun, fit = [], picker.anomalies_at
 
-    def watched(crowd, tile):
-        begun.extend([] if crowd.is_analysed(tile) else [tile])
-        return analyse(crowd, tile)
+    def endless_but_for_the_third(grid, mark):
+        begun.append(mark)
+        while len(begun) < 3:
+            progress.check_cancelled()
+            time.sleep(0.002)
+        return fit(grid, mark)
 
-    monkeypatch.setattr(Crowd, "analyse", watched)
-    desk, values = bare, np.full((80, 1200), np.nan)
-    values[:, :80] = survey()[0]
-    desk.take_tool(grid_layer(tmp_path / "strip.tif", values))
-    desk.panel.close()
-    desk.analysed()
-    desk.canvas.setExtent(QgsRectangle(EAST, NORTH, EAST + 3200, NORTH + 3200))
-    begun.clear()
-    desk.grid.dataChanged.emit()
-    desk.launcher.pick_action.trigger()
-    desk.settle(lambda: not begun)
-    assert len(desk.gesture(PIPE)) == 1
-    desk.analysed()
-    assert begun[0].distance(40, 40) == 0 and len(set(begun)) == len(begun) > 1
+    monkeypatch.setattr(picker, "anomalies_at", endless_but_for_the_third)
+    for count, place in enumerate((PLUG, DYKE[1]), 1):
+        desk.hover(place[0] - 300, place[1])  # in passing
+        desk.hover(*place)
+        desk.settle(lambda count=count: len(begun) < count)
+    desk.gesture(PIPE, wait=False)
+    assert not desk.panel.tool.scout.jobs.working
+    desk.hover(*PIPE)
+    desk.scouted()
+    assert len(begun) == 3 and desk.taken == [desk.panel.tool.hovered]
 
 
 def test_picks_are_saved_with_the_project_and_a_new_one_has_none(desk, tmp_path):
@@ -317,7 +315,7 @@ def test_each_grid_keeps_its_picks_and_layers_may_be_removed(desk, tmp_path):
     assert store.grid is other and not store.picks
     desk.gesture(PLUG, wait=False)
     project.removeMapLayer(other)
-    desk.analysed()
+    desk.rest()
     assert not desk.taken and project.mapLayersByName("other: picks")[0].featureCount() == 1
     assert not desk.gesture(PIPE) and not desk.panel.undo.isEnabled()
     desk.launcher.pick_action.trigger()
@@ -366,7 +364,7 @@ def test_closing_and_unloading_leave_nothing_on_the_map(bare, tmp_path):
     desk.canvas.setMapTool(pan)
     assert desk.session.preview.item.isVisible() and not desk.launcher.pick_action.isChecked()
     desk.panel.close()
-    assert len(drawn_on(desk.canvas)) <= items and not desk.session.analyser.jobs.working
+    assert len(drawn_on(desk.canvas)) <= items and not desk.panel.tool.scout.busy
     desk.launcher.pick_action.trigger()
     desk.rest()
     assert desk.session.preview.item.isVisible()

@@ -16,7 +16,7 @@ from ...processing_provider import compat
 from .chart import Chart
 
 if TYPE_CHECKING:
-    from ...algorithms.crowds.crowd import Anomaly
+    from ...algorithms.picking.anomaly import Anomaly
 
 translate = QCoreApplication.translate
 DOUBT_COLOUR = "#ffe8cc"

@@ -33,7 +33,7 @@ def bodies(session: Session) -> list[tuple[str, bool]]:
 
 def remarks(session: Session) -> list[str]:
     """Whatever keeps the map from showing what the user would expect."""
-    said = [session.opener.problem, session.problem, session.analyser.problem]
+    said = [session.opener.problem, session.problem]
     if (taken := session.taken) and (grid := session.store.grid):
         doubts = [anomaly.doubt for anomaly in taken.selection.anomalies if anomaly.doubt]
         said += [warning for warning in taken.warnings if not any(doubt in warning for doubt in doubts)]
@@ -45,16 +45,9 @@ def remarks(session: Session) -> list[str]:
 
 
 def activity(session: Session) -> str:
-    done, total = session.analyser.count
     if session.opener.jobs.busy:
         return translate("Picks", "Opening the grid…")
-    if session.selecting.working:
-        return translate("Picks", "Working out the pick…")
-    if done == total:
-        return ""
-    if session.analyser.stopped:
-        return translate("Picks", "Stopped: {0} of {1} tiles").format(done, total)
-    return translate("Picks", "Finding bodies: tile {0} of {1}").format(done + 1, total)
+    return translate("Picks", "Working out the pick…") if session.fitting else ""
 
 
 def _hidden(grid: QgsRasterLayer, canvas: QgsMapCanvas) -> str:

@@ -1,4 +1,4 @@
-"""The map tool's panel: the grid, what the map shows, the picked bodies, and the progress of the analysis."""
+"""The map tool's panel: the grid, what the map shows, the picked bodies, and the progress of their fits."""
 
 from __future__ import annotations
 
@@ -47,8 +47,6 @@ class PickPanel(QgsDockWidget):
         self._make_controls()
         self._lay_out()
         self.session.changed.connect(self._follow)
-        self.session.analyser.changed.connect(self._show_progress)
-        self.session.analyser.jobs.failed.connect(self._follow)
         self.session.selecting.progressed.connect(self._show_progress)
         self.session.store.changed.connect(partial(self.say, ""))
         self.session.said.connect(self.say)
@@ -88,7 +86,7 @@ class PickPanel(QgsDockWidget):
         self.status = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.bar, self.halt = QProgressBar(), QToolButton()
-        self.halt.clicked.connect(lambda: self.session.resume() if self._is_halted() else self.session.stop())
+        self.halt.clicked.connect(lambda: self.session.resume() if self.session.problem else self.session.stop())
         self.apply = QPushButton(toolTip=self.tr("Run Remove anomalies or Isolate anomalies on these picks"))
         self.apply.clicked.connect(lambda: self.applier.run())
         self.applier.changed.connect(self._follow)
@@ -160,14 +158,11 @@ class PickPanel(QgsDockWidget):
                 item.setForeground(QColor("black"))
         self.bodies.scrollToBottom()
 
-    def _is_halted(self) -> bool:
-        return not self.session.selecting.working and bool(self.session.analyser.stopped or self.session.problem)
-
     def _show_progress(self, *_: object) -> None:
         session, activity = self.session, notes.activity(self.session)
         self.bar.setFormat(activity)
-        self.bar.setValue(round((session.selecting if session.selecting.working else session.analyser.jobs).percent))
-        self.halt.setText(self.tr("Resume") if self._is_halted() else self.tr("Stop"))
+        self.bar.setValue(round(session.selecting.percent))
+        self.halt.setText(self.tr("Resume") if session.problem else self.tr("Stop"))
         for widget in (self.bar, self.halt):
             widget.setVisible(bool(activity or session.problem))
 

@@ -13,7 +13,7 @@ from ...algorithms.runtime.arrays import Array
 from .chart import Chart
 
 if TYPE_CHECKING:
-    from ...algorithms.crowds.crowd import Selection
+    from ...algorithms.picking.picker import Selection
 
 
 @dataclass(frozen=True, eq=False)

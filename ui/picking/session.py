@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
@@ -17,7 +16,6 @@ from ..common.jobs import Jobs
 from ..common.opener import Opener
 from ..common.preview import Preview
 from ..common.stand_in import Likeness
-from .analyser import Analyser
 from .chart import Chart
 from .marks import Marks
 from .picture import Picture
@@ -25,7 +23,7 @@ from .state import DrawnPick
 from .store import Store
 
 if TYPE_CHECKING:
-    from ...algorithms.crowds.crowd import Selection
+    from ...algorithms.picking.picker import Selection
 
 VIEW_MILLISECONDS = 40
 
@@ -38,10 +36,9 @@ class Taken:
     warnings: list[str]
 
 
-def _take(chart: Chart, picks: tuple[DrawnPick, ...], wait: Callable[[], None]) -> Taken:
-    wait()
+def _take(chart: Chart, picks: tuple[DrawnPick, ...]) -> Taken:
     with progress.observed(progress.Recorder()) as log:
-        selection = chart.crowd.select([chart.map_pick(pick) for pick in picks])
+        selection = chart.picker.select([chart.map_pick(pick) for pick in picks])
     return Taken(chart, picks, selection, log.warnings)
 
 
@@ -51,7 +48,7 @@ class Session(QObject):
 
     def __init__(self, canvas: QgsMapCanvas, parent: QObject) -> None:
         super().__init__(parent)
-        self.canvas, self.store, self.analyser = canvas, Store(self), Analyser(self)
+        self.canvas, self.store = canvas, Store(self)
         self.opener, self.preview = Opener(self, Chart.open), Preview(canvas, self)
         self.marks = Marks(canvas, "#ffd43b", "black")
         self.selecting, self.picturing = Jobs(self, self.tr("Potfield pick")), Jobs(self, self.tr("Potfield preview"))
@@ -60,17 +57,17 @@ class Session(QObject):
         self.awake, self.problem = False, ""
         self._asked: tuple[Chart | None, tuple[DrawnPick, ...]] = None, ()
         self._view = self.store.state.view
-        self._moved = QTimer(self, singleShot=True, interval=VIEW_MILLISECONDS, timeout=self._follow_map)
+        self._moved = QTimer(self, singleShot=True, interval=VIEW_MILLISECONDS, timeout=self._picture)
         self.store.changed.connect(self._follow)
-        self.opener.changed.connect(self._opened)
+        self.opener.changed.connect(self._select)
         self.opener.restyled.connect(self._present)
         self.selecting.done.connect(self._selected)
-        self.selecting.cancelled.connect(self._interrupt)
+        self.selecting.cancelled.connect(self.stop)
         self.picturing.done.connect(self._pictured)
         for jobs in (self.selecting, self.picturing):
             jobs.failed.connect(self._failed)
         for signal in (self.selecting.rested, self.picturing.rested, self.preview.drawn):
-            signal.connect(self._rested)
+            signal.connect(self.changed)
         for signal, slot in self._connections():
             signal.connect(slot)
 
@@ -97,35 +94,28 @@ class Session(QObject):
         return working or self.preview.busy or bool(self._moved.isActive())
 
     @property
+    def fitting(self) -> bool:
+        """Whether a pick needs the processor."""
+        return self.selecting.working
+
+    @property
     def lift(self) -> float:
         return lift(grid) if self.store.state.view == "anomaly" and (grid := self.store.grid) else 0.0
 
     def set_awake(self, awake: bool) -> None:
-        """Asleep, it neither works nor draws. What was analysed is kept."""
+        """Asleep, it neither works nor draws. What was fitted is kept."""
         if awake != self.awake:
             self.awake = awake
             self._follow()
-            self._opened()
 
     def stop(self) -> None:
-        self.analyser.stop()
-        if self.selecting.working:
-            self._interrupt()
-
-    def _interrupt(self) -> None:
         self.selecting.stop()
         self._failed(self.tr("Stopped before the picks were worked out. Press Resume to go on."))
 
     def resume(self) -> None:
-        self.analyser.resume()
         if self.problem:
             self._asked = None, ()
             self._follow()
-
-    def _opened(self) -> None:
-        self.analyser.follow(self.chart.crowd if self.chart else None)
-        self._attend()
-        self._select()
 
     def _follow(self) -> None:
         if self.awake or self.store.grid is not self.opener.layer:
@@ -141,11 +131,11 @@ class Session(QObject):
             if chart is not self._asked[0] or not picks:
                 self.selecting.stop()
                 self._drop()
+            adds = picks[: len(self._asked[1])] == self._asked[1]
             self._asked, self.problem = (chart, picks), ""
             if chart is not None and picks:
-                self.analyser.give_way(np.concatenate([chart.cells(pick.points) for pick in picks]))
-                # A selection under way is left to end, since the next one mostly needs the same tiles.
-                self.selecting.submit(lambda: partial(_take, chart, picks, self.analyser.wait), live=True)
+                # A selection under way is left to end if the new one starts with the same picks.
+                self.selecting.submit(lambda: partial(_take, chart, picks), live=adds)
         self.changed.emit()
 
     def _drop(self) -> None:
@@ -153,7 +143,6 @@ class Session(QObject):
         self.taken = self.picture = None
         self.preview.clear()
         self.marks.clear()
-        self.analyser.give_way(None)
 
     def _failed(self, problem: str) -> None:
         self._drop()
@@ -174,15 +163,6 @@ class Session(QObject):
     def _moving(self, *_: object) -> None:
         if self.awake:
             self._moved.start()
-
-    def _follow_map(self) -> None:
-        self._attend()
-        self._picture()
-
-    def _attend(self) -> None:
-        if self.chart is not None:
-            middle = (np.array(self.chart.place.shape) / 2).tolist()
-            self.analyser.attend(*(self.chart.cell_at(self.canvas.center(), self.canvas.mapSettings()) or middle))
 
     def _picture(self) -> None:
         if (taken := self.taken) is None:
@@ -205,12 +185,7 @@ class Session(QObject):
         picture, grid, view = self.picture, self.store.grid, self.store.state.view
         if picture is None or grid is None or view == "grid":
             self.preview.clear()
-            self._rested()
+            self.changed.emit()
             return
         values = picture.remainder if view == "remainder" else picture.anomaly + self.lift
         self.preview.show(Likeness(grid, values, picture.place))
-
-    def _rested(self) -> None:
-        if not (self.selecting.busy or self.picturing.busy or self.preview.busy):
-            self.analyser.give_way(None)
-        self.changed.emit()

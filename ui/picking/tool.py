@@ -15,12 +15,13 @@ from ...algorithms.runtime.arrays import Array
 from ...processing_provider import compat
 from . import strokes
 from .marks import Marks, new_band
+from .scout import Scout
 from .session import Session
 from .state import DrawnPick
 from .store import Store
 
 if TYPE_CHECKING:
-    from ...algorithms.crowds.crowd import Anomaly
+    from ...algorithms.picking.anomaly import Anomaly
 
 LEFT = Qt.MouseButton.LeftButton
 SHIFT, CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
@@ -41,19 +42,19 @@ def undo_keys(event: Any, store: Store) -> bool:
 class AnomalyTool(QgsMapTool):
     def __init__(self, session: Session) -> None:
         super().__init__(session.canvas)
-        self.session = session
+        self.session, self.scout = session, Scout(session)
         self.hover, self.trail = Marks(session.canvas, "white", "black"), new_band(session.canvas, "black", "white", 2)
         self.hovered: Anomaly | None = None
         self._cursor: QgsPointXY | None = None
         self._path: list[QgsPointXY] = []
         self.setCursor(Qt.CursorShape.CrossCursor)
         session.changed.connect(self._look)
-        session.analyser.changed.connect(self._look)
+        self.scout.found.connect(self._look)
 
     def close(self) -> None:
         self.canvas().unsetMapTool(self)
         self.session.changed.disconnect(self._look)
-        self.session.analyser.changed.disconnect(self._look)
+        self.scout.found.disconnect(self._look)
         self.hover.close()
         self.canvas().scene().removeItem(self.trail)
         sip.delete(self.trail)
@@ -127,8 +128,6 @@ class AnomalyTool(QgsMapTool):
 
     def _move_to(self, point: QgsPointXY | None) -> None:
         self._cursor = point
-        if (cell := self._cell()) is not None:
-            self.session.analyser.attend(*cell)
         self._look()
 
     def _cell(self) -> tuple[float, float] | None:
@@ -139,16 +138,9 @@ class AnomalyTool(QgsMapTool):
         return cell if cell and chart.holds(np.array([cell])) else None
 
     def _look(self) -> None:
-        chart, cell = self.session.chart, self._cell()
-        anomaly = chart.crowd.under(*cell) if chart and cell else None
-        if not _alike(anomaly, self.hovered):
+        chart, anomaly = self.session.chart, self.scout.look(self._cell())
+        if anomaly is not self.hovered:
             self.hovered = anomaly
             self.hover.show(chart, [anomaly]) if chart and anomaly else self.hover.clear()
         if self._cursor is not None:
             self.hover.follow(self._cursor)
-
-
-def _alike(one: Anomaly | None, other: Anomaly | None) -> bool:
-    if one is None or other is None:
-        return one is other
-    return one.depth == other.depth and len(one.outline) == len(other.outline) and one.is_same(other)
