@@ -28,7 +28,7 @@ def grown(problem: BodyProblem, guesses: Iterable[Body], starts: int, drawn: Ite
             chosen.append(body)
     best = min((problem.improved(problem.solved([body], weights), None, 7, 3.0) for body in chosen), key=_cost)
     best = problem.improved(problem.of([best.bodies[0].lengthwise()]), None, 8, 2.0)
-    return stretched(problem, best) if best.cost < problem.noise.misfit(problem.data) - BODY_PRICE / 2 else None
+    return stretched(problem, best) if best.cost < problem.noise.misfit(problem.data) - 5 else None
 
 
 def stretched(problem: BodyProblem, fit: BodyFit, rounds: int = 3) -> BodyFit:

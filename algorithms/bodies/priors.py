@@ -30,8 +30,11 @@ from .body import (
     PlanForm,
 )
 
-OVER_DEPTH = {HEIGHT: (2.3, 0.6), LENGTH: (1.5, 1.5), WIDTH: (0.45, 1.0)}
+OVER_DEPTH = {LENGTH: (1.5, 1.5), WIDTH: (0.45, 1.0)}
 """The median of each size over the depth, and the deviation of its logarithm."""
+TALLNESS = 2.0, 0.7
+SIZE = {LENGTH: 0.4, WIDTH: 0.3, DEPTH: 0.3}
+"""Likewise of the height over a mean of the other sizes, with these powers: a larger body reaches deeper."""
 SPREADS = {PLUNGE: 0.2, LEAN: 0.5, SHORTENING: 0.4, THINNING: 0.7, BELLY: 0.3, CURVE: 0.4}
 WIDENING_SPREAD, TURN_SPREAD, HARMONIC_SPREAD = 0.2, 0.12, 0.06
 """Of the plan's numbers. A turn is in radians at each joint."""
@@ -42,13 +45,14 @@ def shape_prior(plan: PlanForm, size: int) -> tuple[Array, Array]:
     """A and b, such that A × numbers − b are independent, with a deviation of 1."""
     unit = np.eye(size)
     rows = [(unit[index] - unit[DEPTH]) / spread for index, (_, spread) in OVER_DEPTH.items()]
+    rows.append((unit[HEIGHT] - sum(power * unit[index] for index, power in SIZE.items())) / TALLNESS[1])
     rows += [unit[index] / spread for index, spread in SPREADS.items()]
     if plan is PlanForm.RIBBON:
         joints = np.r_[np.zeros((1, size)), unit[COMMON + 1 :], np.zeros((1, size))]
         rows += [unit[COMMON] / WIDENING_SPREAD, *np.diff(joints, 2, axis=0) * (size - COMMON) / 2 / TURN_SPREAD]
     else:
         rows += list(unit[COMMON:] / HARMONIC_SPREAD)
-    medians = [np.log(median) / spread for median, spread in OVER_DEPTH.values()]
+    medians = [np.log(median) / spread for median, spread in (*OVER_DEPTH.values(), TALLNESS)]
     return np.array(rows), np.r_[medians, np.zeros(len(rows) - len(medians))]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..runtime import progress
 from ..runtime.arrays import Array
-from . import growing, kinds, moves, ownership
+from . import growing, kinds, moves, ownership, seeds
 from .fitting import BodyFit
 from .marks import Mark
 from .neighbourhood import Neighbourhood
@@ -108,7 +108,7 @@ class _Search:
         joint = state.problem.assess([*state.fit.members, *found.members])
         if state.fit.members:
             joint = state.problem.improved(joint, self._entangled(joint), 6, 3.0)
-        if joint.cost > state.fit.cost - growing.BODY_PRICE:
+        if joint.cost > state.fit.cost - (PRICE if state.fit.members else growing.BODY_PRICE):
             return False
         state.fit = joint
         return True
@@ -123,25 +123,31 @@ class _Search:
         return sorted({self.taken[0], *np.flatnonzero(sizes[:, -1] @ sizes > 0.3).tolist()})
 
     def _add_neighbours(self) -> None:
-        state, idle = self.state, 0
+        """By turns from each kind of seed, until some in a row have made no difference."""
+        idle = {seeds.harm: 0, seeds.relief: 0}
         for count in range(MOST_NEIGHBOURS):
             progress.advance((2 + count) / (3 + MOST_NEIGHBOURS))
-            if count == 1:
+            if count == 2:
                 self._reshape()
-            if idle >= IDLE or (seed := self._seed()) is None:
+            if not (left := [scoring for scoring, misses in idle.items() if misses < IDLE]):
                 break
-            window, before = state.window, self._field()
-            depths = np.unique(
-                np.maximum(state.fit.bodies[self.taken[0]].depth * np.array([0.45, 1.0, 2.2]), self.depths[0])
-            )
-            if self._adopt(growing.grown(state.beside(), moves.first_guesses(seed, depths, window.level(seed)), 2)):
-                self.say("neighbour")
-                self._settle()
-            counts = window.ordering.counts
-            moved = (
-                state.window is not window or (self._field() - before) ** 2 @ counts > MATTERS**2 * before**2 @ counts
-            )
-            idle = 0 if moved else idle + 1
+            scoring = left[count % len(left)]
+            seed = self._seed(scoring(self.state, self.taken, self.mark))
+            idle[scoring] = IDLE if seed is None else 0 if self._matters(seed) else idle[scoring] + 1
+
+    def _matters(self, seed: complex) -> bool:
+        """Try a neighbour there, and say whether that changed the taken bodies' field or the noise round them."""
+        state = self.state
+        window, before, cost = state.window, self._field(), state.fit.cost
+        depths = np.unique(np.maximum(state.fit.bodies[self.taken[0]].depth * np.array([0.45, 1.0, 2.2]), self.depths[0]))
+        found = self._adopt(growing.grown(state.beside(), moves.first_guesses(seed, depths, window.level(seed)), 2))
+        self.say(f"      seed {seed - self.mark.centre:.0f} {found}")
+        if not found:
+            return False
+        gain = cost - state.fit.cost
+        self._settle()
+        counts = window.ordering.counts
+        return state.window is not window or gain > BIG or (self._field() - before) ** 2 @ counts > MATTERS**2 * before**2 @ counts
 
     def _field(self) -> Array:
         return np.sum([self.state.fit.members[number].field for number in self.taken], 0)
@@ -190,23 +196,16 @@ class _Search:
             self.say("plan")
             self._settle()
 
-    def _seed(self) -> complex | None:
-        """Where what is unexplained hides most of the taken bodies' signal, or lies under the mark."""
-        state, places = self.state, self.state.window.places
-        averaging, left = state.window.ordering.averaging, state.noise.energy(state.fit.innovations)
-        own = state.noise.energy(np.sum([state.fit.members[number].signal for number in self.taken], 0))
-        marked = (self.mark.distance(places) < self.depths[0]) * (self.mark.kind != "point")
-        harm = np.log((1 + left) / 3).clip(0) * np.maximum(np.sqrt(own / (own + 0.3 * left + 1)), marked)
+    def _seed(self, scores: Array) -> complex | None:
+        """The best place that has not been tried."""
+        window = self.state.window
         for place, radius in self.tried:
-            harm[np.abs(places - place) < radius] = 0
-        for _ in range(3):
-            harm = averaging @ harm
-        if harm.max() < LEAST_HARM:
+            scores[np.abs(window.places - place) <= radius] = 0
+        if scores.max() <= 0:
             return None
-        start = places[harm.argmax()]
-        near = state.window.nearest(start, 30)
-        self.tried.append((start, np.abs(places[near[:12]] - start).max()))
-        return complex(places[near[(averaging @ left)[near].argmax()]])
+        place = complex(window.places[scores.argmax()])
+        self.tried.append((place, 1.01 * np.abs(window.places[window.nearest(place, 20)] - place).max()))
+        return place
 
 
-IDLE, MATTERS, LEAST_HARM = 3, 0.02, 0.25
+IDLE, MATTERS, PRICE, BIG = 2, 0.02, 20.0, 1e9

@@ -8,8 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..fitting.gaussian_process import Ordering
 from ..runtime.arrays import Array
@@ -19,6 +21,7 @@ from .outlines import distance_to, inside
 MOST_MEANS, FEWEST_MEANS = 1300, 25
 FINEST_GRADE, COARSENING = 0.2, 1.15
 """A square's side is at most the grade times its distance. The grade is raised by this factor while there are too many."""
+ADJACENT = 12
 REACH = 16.0
 """In depths: how far from the outline readings are taken."""
 
@@ -76,6 +79,12 @@ class BodyWindow:
         return cls(
             focus, places, elevations, values - datum, datum, Ordering(places, elevations, spreads, counts, spacing)
         )
+
+    @cached_property
+    def adjacent(self) -> Array:
+        """By mean: the indices of itself and those round it."""
+        points = np.c_[self.ordering.shaken.real, self.ordering.shaken.imag]
+        return cKDTree(points).query(points, ADJACENT)[1]
 
     def nearest(self, place: complex, count: int) -> Array:
         """The indices of so many means."""
