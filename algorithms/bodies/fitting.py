@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
-from scipy.linalg import block_diag
+from scipy.linalg import block_diag, solve_triangular
 
 from ..runtime import progress
 from ..runtime.arrays import Array
@@ -150,6 +150,13 @@ class BodyProblem:
         root, rows = np.sqrt(weights), block_diag(*blocks, *(rows for _, rows in strengths))
         residuals = np.concatenate([root * fit.innovations, *(-residuals for residuals, _ in priors + strengths)])
         return np.concatenate([np.concatenate(columns, 1) * root[:, None], rows]), residuals
+
+    def leverages(self, fit: BodyFit) -> Array:
+        """By reading: the share of a change in its innovation that the bodies would follow."""
+        jacobian, _ = self.linearised(fit, range(len(fit.members)), self.noise.weights(fit.innovations))
+        jacobian /= np.linalg.norm(jacobian, axis=0) + 1e-300
+        factor = np.linalg.cholesky(jacobian.T @ jacobian + RIDGE * np.eye(jacobian.shape[1]))
+        return np.square(solve_triangular(factor, jacobian[: fit.innovations.size].T, lower=True)).sum(0)
 
     def improved(
         self, fit: BodyFit, moving: Sequence[int] | None = None, steps: int = 10, tolerance: float = 1.0

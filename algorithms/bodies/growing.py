@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from ..runtime.arrays import Array
 from . import moves
-from .body import Body
+from .body import LEAN, PLUNGE, Body
 from .fitting import BodyFit, BodyProblem
 
+UPRIGHT = (PLUNGE, LEAN)
 BODY_PRICE, NUMBER_PRICE = 50.0, 5.0
 """In misfit: what a new body must gain, and each further number of one. They are about Schwarz's (1978) k ln n, for the
 few hundred readings that see a body."""
@@ -26,8 +28,9 @@ def grown(problem: BodyProblem, guesses: Iterable[Body], starts: int, drawn: Ite
     for (body,) in (fit.bodies for fit in ranked(problem, guesses, weights, 2)):
         if len(chosen) < wanted and all((body.depth, body.half_width) != (b.depth, b.half_width) for b in chosen):
             chosen.append(body)
+    chosen = [replace(body, held=UPRIGHT) for body in chosen]
     best = min((problem.improved(problem.solved([body], weights), None, 7, 3.0) for body in chosen), key=_cost)
-    best = problem.improved(problem.of([best.bodies[0].lengthwise()]), None, 8, 2.0)
+    best = problem.improved(problem.of([replace(best.bodies[0], held=()).lengthwise()]), None, 8, 2.0)
     return stretched(problem, best) if best.cost < problem.noise.misfit(problem.data) - 5 else None
 
 

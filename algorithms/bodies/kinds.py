@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
 
@@ -9,43 +10,61 @@ import numpy as np
 
 from ..forward.directions import coupling, unit_vector
 from ..runtime.arrays import Array
+from . import growing
+from .body import Body
+from .fitting import Member
 from .neighbourhood import Neighbourhood
 from .physics import ANY_GRAVITY, ANY_MAGNETICS, PRICE
 
 DIRECTIONS, GOLDEN_ANGLE = 1500, 137.508
-UPRIGHT = 0.4
-"""Gravity is tried if so much of the first body's squared strength is that of a vertical field."""
-DIRECTION_PRICE = 5.0
+DIRECTION_PRICE = 4.0
 """In misfit: what a body's direction of magnetisation must gain."""
 
 
-def share_direction(state: Neighbourhood) -> None:
-    """Make the usual direction that of induction by the main field which suits the bodies best."""
+def share_direction(state: Neighbourhood, chief: int) -> None:
+    """Make the usual direction that of induction by the main field which suits the bodies best. The chief one has as
+    many votes as all the others, since it is seen best."""
     if state.problem.physics.is_gravity:
         return
-    weights, directions, lost = state.noise.weights(state.fit.innovations), _induced(), np.zeros(DIRECTIONS)
-    for member in state.fit.members:
-        normal, strength = member.columns.T * weights @ member.columns, member.body.strength
-        whole = strength @ normal @ strength
-        kept = (directions @ normal @ strength) ** 2 / ((directions @ normal * directions).sum(1) + 1e-300)
-        lost += np.log1p((whole - kept) / (PRICE + 1e-3 * whole))
-    state.problem = replace(state.problem, physics=replace(ANY_MAGNETICS, usual=directions[lost.argmin()]))
+    votes, directions = np.ones(len(state.fit.members)), _induced()
+    votes[chief] = votes.size
+    losses = (_losses(state, member, directions) for member in state.fit.members)
+    score = votes @ np.array([np.log1p(lost / (PRICE + 1e-3 * whole)) for lost, whole in losses])
+    state.problem = replace(state.problem, physics=replace(ANY_MAGNETICS, usual=directions[score.argmin()]))
     state.fit = state.problem.assess(state.fit.members)
 
 
-def choose_kind(state: Neighbourhood) -> None:
-    """Refit the bodies as the other kind, and keep that if it is more likely."""
-    other, strength = ANY_MAGNETICS if state.problem.physics.is_gravity else ANY_GRAVITY, state.fit.bodies[0].strength
-    if other.is_gravity and strength[0] ** 2 < UPRIGHT * strength @ strength:
+def _losses(state: Neighbourhood, member: Member, directions: Array) -> tuple[Array, float]:
+    """The weighted square of a body's signal that is lost if its strength lies along each direction; and the whole."""
+    normal = member.columns.T * state.noise.weights(state.fit.innovations) @ member.columns
+    whole = float(member.body.strength @ normal @ member.body.strength)
+    kept = (directions @ normal @ member.body.strength) ** 2 / ((directions @ normal * directions).sum(1) + 1e-300)
+    return whole - kept, whole
+
+
+def try_gravity(state: Neighbourhood, guesses: Iterable[Body]) -> None:
+    """After the first body is found as magnetic: keep a dense one in its place if that is more likely."""
+    problem = replace(state.problem, physics=ANY_GRAVITY)
+    fit = growing.grown(problem, guesses, 1, state.fit.bodies)
+    if fit is not None and fit.cost < state.fit.cost:
+        state.problem, state.fit = problem, fit
+
+
+def choose_kind(state: Neighbourhood, chief: int) -> None:
+    """Refit the bodies as the other kind. They are dense only if that suits both the chief one and all together."""
+    was_gravity, weights = state.problem.physics.is_gravity, state.noise.weights(state.fit.innovations)
+    other, own = ANY_MAGNETICS if was_gravity else ANY_GRAVITY, state.fit.members[chief]
+    beside, sign = state.beside(own), 1 if was_gravity else -1
+    alone = replace(beside, physics=other)
+    changed = alone.improved(alone.solved([own.body], weights), None, 15, 0.5)
+    chief_is_magnetic = sign * (beside.assess([own]).cost - changed.cost) > DIRECTION_PRICE * (1 + was_gravity)
+    if chief_is_magnetic and not was_gravity:
         return
-    problem = replace(state.problem, physics=other)
-    price = DIRECTION_PRICE * len(state.fit.members) * (-1 if other.is_gravity else 1)
-    fit = problem.solved(state.fit.bodies, state.noise.weights(state.fit.innovations))
-    for _ in range(4):
-        before, fit = fit, problem.improved(fit, None, 6, 1.0)
-        if fit.cost + price - state.fit.cost > before.cost - fit.cost or before.cost - fit.cost < 2:
-            break
-    if fit.cost + price < state.fit.cost:
+    problem, bodies = replace(state.problem, physics=other), state.fit.bodies
+    bodies[chief] = changed.bodies[0]
+    fit = problem.improved(problem.solved(bodies, weights), None, 10, 3.0)
+    is_magnetic = chief_is_magnetic or sign * (state.fit.cost - fit.cost) > DIRECTION_PRICE * was_gravity * len(bodies)
+    if is_magnetic == was_gravity:
         state.problem, state.fit = problem, fit
 
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..fitting.gaussian_process import CorrelatedNoise
+from ..runtime.arrays import Array
 from .body import Body
 from .fields import field_of
 from .fitting import BodyFit, BodyProblem, Member
@@ -34,25 +35,25 @@ class Neighbourhood:
         if (window := BodyWindow.of(self.observations, focus, self.spacing)) is None or not window.values.any():
             return False
         left = window.values - sum(field_of(body, physics, window.places, window.elevations, 1) for body in bodies)
-        self._measure(window, physics, left, 3 if bodies else 6, bool(bodies))
+        self._measure(window, physics, left, self.noise.variances if bodies else None, 2 if bodies else 6)
         self.fit = self.problem.of(bodies)
         return True
 
     def renew(self, steps: int = 1) -> None:
         """Measure the noise again, on what the bodies leave."""
-        members = self.fit.members
-        self._measure(
-            self.window, self.problem.physics, self.window.values - sum(m.field for m in members), steps, True
-        )
+        members, leverages = self.fit.members, self.problem.leverages(self.fit)
+        left = self.window.values - sum(member.field for member in members)
+        self._measure(self.window, self.problem.physics, left, self.noise.variances, steps, leverages)
         columns = (self.noise.innovations(member.response.fields.T) for member in members)
         self.fit = self.problem.assess([replace(member, columns=new) for member, new in zip(members, columns)])
 
-    def _measure(self, window: BodyWindow, physics: Physics, left: np.ndarray, steps: int, again: bool) -> None:
-        level, start = np.median(left), self.noise.variances if again else None
-        self.noise = CorrelatedNoise.fitted(window.ordering, left - level, start, steps, self._white)
-        self.problem = BodyProblem(
-            window, self.noise, self.noise.innovations(window.values - level), physics, self.clearance
-        )
+    def _measure(
+        self, window: BodyWindow, physics: Physics, left: Array, start: Array | None, steps: int, leverages: Array | None = None
+    ) -> None:
+        level = np.median(left)
+        self.noise = CorrelatedNoise.fitted(window.ordering, left - level, start, steps, self._white, leverages)
+        data = self.noise.innovations(window.values - level)
+        self.problem = BodyProblem(window, self.noise, data, physics, self.clearance)
 
     def improve(self, moving: Sequence[int] | None, steps: int, tolerance: float) -> None:
         self.fit = self.problem.improved(self.fit, moving, steps, tolerance)

@@ -35,8 +35,9 @@ class SensorReadings:
 
 
 class Observations(Protocol):
-    origin: complex
-    """A corner of the lattice on which readings are averaged."""
+    @property
+    def origin(self) -> complex:
+        """A corner of the lattice on which readings are averaged."""
 
     def spacing(self, place: complex) -> float:
         """Metres between the readings near a place."""
@@ -111,7 +112,7 @@ class PointObservations:
         return cls(_placed(SensorReadings(places[order], elevations[order], values[order], np.ones(values.size))))
 
     @property
-    def origin(self) -> complex:  # type: ignore[override]
+    def origin(self) -> complex:
         """Off the round numbers that lines are flown on."""
         return complex(self.readings.places[0]) - np.pi - 1j * np.e
 

@@ -32,7 +32,7 @@ from .body import (
 
 OVER_DEPTH = {LENGTH: (1.5, 1.5), WIDTH: (0.45, 1.0)}
 """The median of each size over the depth, and the deviation of its logarithm."""
-TALLNESS = 2.0, 0.7
+TALLNESS = 1.8, 0.75
 SIZE = {LENGTH: 0.4, WIDTH: 0.3, DEPTH: 0.3}
 """Likewise of the height over a mean of the other sizes, with these powers: a larger body reaches deeper."""
 SPREADS = {PLUNGE: 0.2, LEAN: 0.5, SHORTENING: 0.4, THINNING: 0.7, BELLY: 0.3, CURVE: 0.4}

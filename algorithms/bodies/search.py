@@ -73,7 +73,7 @@ class _Search:
             return None
         self.say("first")
         if self.physics is None:
-            kinds.choose_kind(state)
+            kinds.try_gravity(state, moves.first_guesses(mark.centre, self.depths, state.fit.bodies[0].level))
         self._settle()
         for _ in range(2):
             if self._explains_mark() or not self._add_at_mark():
@@ -82,8 +82,8 @@ class _Search:
             self._settle()
         self._add_neighbours()
         self._reshape()
-        if self.physics is None and len(state.fit.members) > 1:
-            kinds.choose_kind(state)
+        if self.physics is None:
+            kinds.choose_kind(state, self.taken[0])
         state.improve(None, 8, 1.0)
         self._settle()
         state.improve(self.taken, 40, 0.01)
@@ -156,7 +156,7 @@ class _Search:
         """Look closely at the bodies that the mark means, and let the chief one grow, until it stays in view."""
         state = self.state
         if self.physics is None:
-            kinds.share_direction(state)
+            kinds.share_direction(state, self.taken[0])
         for count in range(4):
             self.taken = [n for family in ownership.families(state, ownership.meant(state, self.mark)) for n in family]
             if not self._is_in_focus():
@@ -170,8 +170,7 @@ class _Search:
                 state.improve(None, 4, 2.0)
             elif count:
                 break
-            else:
-                state.renew()
+            state.renew()
             chief = state.fit.members[self.taken[0]]
             problem = state.beside(chief)
             fit = growing.stretched(problem, problem.improved(problem.of([chief.body.lengthwise()]), None, 6, 1.0))

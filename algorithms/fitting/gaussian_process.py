@@ -28,6 +28,7 @@ FREEDOM = 0.3
 """ν: the degrees of freedom for each reading of a group."""
 ROUGHNESS = 2.0
 """The prior deviation of the second differences of ln aₗ."""
+MOST_LEVERAGE = 0.9
 FINEST = 1e-9
 """No variance is less than this share of the readings' own, which keeps the predictions solvable."""
 
@@ -53,6 +54,7 @@ class Ordering:
         octaves = 3 + int(np.log2(max(np.ptp(places.real), np.ptp(places.imag), spacing) / spacing))
         self.kernels = self._kernels(heights, spreads, counts, spacing * 2.0 ** np.arange(octaves))
         self.averaging = self._averaging()
+        self.spreading = self.averaging.T.tocsr()
 
     def _kernels(self, heights: Array, spreads: Array, counts: Array, lengths: Array) -> Array:
         """By kernel, reading and pair of its group. The first is white noise."""
@@ -60,9 +62,10 @@ class Ordering:
         first, second = (self.groups[:, index] for index in np.triu_indices(width))
         pairs, inverse = np.unique(first * len(first) + second, return_inverse=True)
         one, other = np.divmod(pairs, len(first))
-        squared = np.abs(self.places[one] - self.places[other]) ** 2 + (heights[one] - heights[other]) ** 2
-        widened = lengths[:, None] ** 2 + spreads[one] + spreads[other]
-        smooth = lengths[:, None] ** 2 / widened * np.exp(-np.minimum(squared / widened, 200) / 2)
+        across, up = np.abs(self.places[one] - self.places[other]) ** 2 / 2, (heights[one] - heights[other]) ** 2 / 2
+        squares = lengths[:, None] ** 2
+        widened = squares + spreads[one] + spreads[other]
+        smooth = squares / widened * np.exp(-np.minimum(across / widened + up / squares, 100))
         table = np.c_[np.r_[[(one == other) / counts[one]], smooth], np.zeros(lengths.size + 1)]
         index = np.zeros((len(first), width, width), int)
         rows, columns = np.triu_indices(width)
@@ -113,24 +116,37 @@ class CorrelatedNoise:
     """aₗ: of white noise in one reading, and then of each kernel."""
     whitening: sparse.csr_matrix
     """From values to innovations."""
+    absorbed: Array
+    """By reading: the part of its innovation's square that a model fitted to the readings is expected to take up."""
 
     @classmethod
     def fitted(
-        cls, ordering: Ordering, values: Array, start: Array | None = None, steps: int = 8, white: float = 0.0
+        cls,
+        ordering: Ordering,
+        values: Array,
+        start: Array | None = None,
+        steps: int = 8,
+        white: float = 0.0,
+        leverages: Array | None = None,
     ) -> CorrelatedNoise:
-        """By Fisher's scoring, from the variances `start`, which may be those of a larger or a smaller window. The
-        white noise's deviation is at least `white`."""
+        """By Fisher's scoring, from the variances `start`, which may be those of a larger or a smaller window.
+
+        The white noise's deviation is at least `white`. If the `values` are what a model leaves, its `leverages` keep
+        the noise from seeming smaller than it is, as in restricted maximum likelihood.
+        """
         count, total = ordering.kernels.shape[-1], float(np.mean(values**2)) + 1e-200
+        kept = 1 - np.minimum(np.zeros(values.size) if leverages is None else leverages, MOST_LEVERAGE)
         if start is None:
             start = total * np.minimum(1e-3 * 4.0 ** np.arange(count), 0.3)
         logarithms = np.log(start[np.minimum(np.arange(count), start.size - 1)])
         for _ in range(steps):
             logarithms = np.maximum(logarithms, np.log(FINEST * total))
-            logarithms = logarithms + _scoring_step(ordering, values, logarithms)
+            logarithms = logarithms + _scoring_step(ordering, values, logarithms, kept)
         variances = np.maximum(np.exp(logarithms), FINEST * max(total, np.exp(logarithms).sum()))
         variances[0] = max(variances[0], white**2)
         filters, spread, _ = ordering.predictors(variances, values)
-        return cls(ordering, variances, ordering.matrix(ordering.groups, filters / np.sqrt(spread)[:, None]))
+        whitening = ordering.matrix(ordering.groups, filters / np.sqrt(spread)[:, None])
+        return cls(ordering, variances, whitening, _absorbed(ordering, whitening @ values, kept))
 
     def innovations(self, values: Array) -> Array:
         return self.whitening @ values
@@ -141,26 +157,35 @@ class CorrelatedNoise:
 
     def misfit(self, innovations: Array) -> float:
         """−2 ln L, less a constant."""
-        return (1 + FREEDOM) * float(np.log(FREEDOM + self.energy(innovations)).sum())
+        return (1 + FREEDOM) * float(np.log(FREEDOM + self.ordering.averaging @ (innovations**2 + self.absorbed)).sum())
 
     def weights(self, innovations: Array) -> Array:
         """The inverse variances under which least squares lowers the misfit."""
-        return _weights(self.ordering, innovations)
+        return _weights(self.ordering, innovations**2 + self.absorbed)
 
 
-def _weights(ordering: Ordering, innovations: Array) -> Array:
-    return ordering.averaging.T @ ((1 + FREEDOM) / (FREEDOM + ordering.averaging @ innovations**2))
+def _weights(ordering: Ordering, squares: Array) -> Array:
+    return ordering.spreading @ ((1 + FREEDOM) / (FREEDOM + ordering.averaging @ squares))
 
 
-def _scoring_step(ordering: Ordering, values: Array, logarithms: Array) -> Array:
+def _absorbed(ordering: Ordering, innovations: Array, kept: Array) -> Array:
+    """Each leverage times the variance there, which in turn counts what is absorbed."""
+    absorbed = np.zeros(kept.size)
+    for _ in range(4):
+        absorbed = (1 - kept) * (FREEDOM + ordering.averaging @ (innovations**2 + absorbed)) / (1 + FREEDOM)
+    return absorbed
+
+
+def _scoring_step(ordering: Ordering, values: Array, logarithms: Array, kept: Array) -> Array:
     variances = np.exp(logarithms)
     filters, spread, solved = ordering.predictors(variances, values)
     innovations = (filters * values[ordering.groups]).sum(1) / np.sqrt(spread)
-    weights, (size, width) = _weights(ordering, innovations), filters.shape
+    weights = _weights(ordering, innovations**2 + _absorbed(ordering, innovations, kept))
+    size, width = filters.shape
     filtered = (filters[:, None] @ ordering.kernels.reshape(size, width, -1)).reshape(size, width, -1)
     by_variance, by_innovation = np.moveaxis(np.stack([filters, solved], 1) @ filtered * variances, 1, 0)
     by_variance, by_innovation = by_variance / spread[:, None], -by_innovation / np.sqrt(spread)[:, None]
-    gradient = (1 - weights * innovations**2) @ by_variance + 2 * (weights * innovations) @ by_innovation
+    gradient = (kept - weights * innovations**2) @ by_variance + 2 * (weights * innovations) @ by_innovation
     information = by_variance.T @ by_variance / 2 + 2 * by_innovation.T * weights @ by_innovation
     bends = np.diff(np.eye(variances.size)[1:], 2, axis=0) / ROUGHNESS
     prior = 2 * bends.T @ bends

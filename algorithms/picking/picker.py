@@ -23,7 +23,7 @@ from .picks import MapPick
 from .reading import anomalies_at
 from .sheets import Sheet
 
-WORKING_BYTES = 64 * memory.MEGABYTE
+WORKING_BYTES = 48 * memory.MEGABYTE
 MOST_KEPT = 256
 UNDER = 0.3
 """A place is over a body within so many depths of its outline."""
