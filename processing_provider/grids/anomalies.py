@@ -20,10 +20,12 @@ if TYPE_CHECKING:
     from ...algorithms.picking.anomaly import Anomaly
 
 HOW = """
-        The map around the pick is explained by as few bodies as will do: pipes, dykes and intrusions that may bend,
-        dip and carry remanence. The anomaly is the field of the body that was picked, with its share of the finer
-        detail. Removal and isolation add up to the input. A pick that is in doubt gets a warning; see what it took
-        in the outlines.
+        Each pick is fitted where it is, as a pipe, a dyke or an intrusion that may bend, dip and carry remanence.
+        Neighbours that matter are fitted beside it, and the rest of the geology counts as correlated noise. The anomaly
+        is the field of the picked body and of any that are joined to it. Removal and isolation add up to the input.
+
+        The error is the spread of that field over bodies that fit as well. A pick that is in doubt gets a warning; see
+        what it took in the outlines. For a body's dip, its contrast and a hole, use 'Fit bodies and propose holes'.
 """
 
 
@@ -36,16 +38,27 @@ class GridSeparation(GridAlgorithm):
 
     def inputs(self) -> list[Parameter]:
         text = "The top of each body that was taken, with its depth in metres below the grid's level, and any doubt."
-        return [*super().inputs(), parameters.features_output("Outlines", compat.POLYGONS, text, "OUTLINES", True)]
+        return [
+            *super().inputs(),
+            parameters.features_output("Outlines", compat.POLYGONS, text, "OUTLINES", True),
+            parameters.grid_output("Error", "ERROR", "One standard deviation of each cell of the result.", True),
+        ]
 
     def convert(self, run: Run, file: GridFile, output: str, name: str) -> Results:
         from ...algorithms.out_of_core.job import GridSource
         from ...algorithms.picking.separating import separate_file
         from ...algorithms.runtime import progress
-        from ..reading.rasters import crs_of
+        from ..reading.rasters import crs_of, output_file
+        from ..styling.styles import error_map
 
         place = GridSource.of(file).place
-        taken = separate_file(file, output, picks.read_map_picks(run, place), self.isolate, budgets.read_budget(run))
+        chosen, error = (
+            picks.read_map_picks(run, place),
+            output_file(run, "ERROR") if sinks.wanted(run, "ERROR") else "",
+        )
+        taken = separate_file(file, output, chosen, self.isolate, budgets.read_budget(run), error)
+        if error:
+            run.present("ERROR", f"{name}: {self.caption(run)}, error", error_map)
         if sinks.wanted(run, "OUTLINES"):
             fields, features = sinks.fields_of(depth=float, doubt=str), _outlines(taken.anomalies, place)
             with progress.stage(1.0, 1.0):

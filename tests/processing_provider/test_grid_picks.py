@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from crowded import CELL, Scene
-from fields import misfit
+from fields import misfit, rms
 from in_qgis import EAST, NORTH, points, read_raster, run, vector_layer, write_raster
 from qgis.core import QgsGeometry, QgsPointXY, QgsProcessingException
 
@@ -49,3 +49,14 @@ def test_picks_that_miss_write_nothing(survey, tmp_path):
     with pytest.raises(QgsProcessingException, match="No pick is on an anomaly"):
         run("removeanomaly", INPUT=survey[0], PICKS=points(9000, 0), OUTPUT=tmp_path / "a.tif", OUTLINES="memory:")
     assert not list(tmp_path.iterdir())
+
+
+def test_both_parts_state_the_same_error_which_is_of_the_real_one_s_size(survey, tmp_path):
+    source, _, pipe = survey
+    common = {"INPUT": source, "PICKS": points(1200, 1800)}
+    taken = run("isolateanomaly", **common, OUTPUT=tmp_path / "a.tif", ERROR=tmp_path / "ae.tif")
+    rest = run("removeanomaly", **common, OUTPUT=tmp_path / "b.tif", ERROR=tmp_path / "be.tif")
+    stated = read_raster(taken["ERROR"])
+    np.testing.assert_array_equal(stated, read_raster(rest["ERROR"]))
+    assert np.array_equal(np.isnan(stated), np.isnan(read_raster(source))) and np.nanmin(stated) >= 0
+    assert 0.2 < rms(read_raster(taken["OUTPUT"]) - pipe.field[::-1]) / rms(stated) < 5
