@@ -36,7 +36,7 @@ TABLES, POINTS, LINES, POLYGONS = (
     _member("ProcessingSourceType", name, QgsProcessing, f"Type{name}")
     for name in ("Vector", "VectorPoint", "VectorLine", "VectorPolygon")
 )
-NO_GEOMETRY, POINT, POINT_Z, LINE, LINE_Z, MULTILINE, POLYGON, MULTIPOLYGON = (
+NO_GEOMETRY, POINT, POINT_Z, LINE, LINE_Z, MULTILINE, POLYGON, MULTIPOLYGON, MULTIPOLYGON_Z = (
     _member("WkbType", name, QgsWkbTypes)
     for name in (
         "NoGeometry",
@@ -47,6 +47,7 @@ NO_GEOMETRY, POINT, POINT_Z, LINE, LINE_Z, MULTILINE, POLYGON, MULTIPOLYGON = (
         "MultiLineString",
         "Polygon",
         "MultiPolygon",
+        "MultiPolygonZ",
     )
 )
 POINT_GEOMETRY, LINE_GEOMETRY, POLYGON_GEOMETRY = (

@@ -6,6 +6,7 @@ from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessing
 from qgis.PyQt.QtGui import QIcon
 
 from .base import ICON
+from .bodies.fit_bodies import FitBodies
 from .data.demo import MakeDemoSurvey
 from .data.grid_lines import GridLines
 from .data.import_grid import ImportGrid
@@ -68,6 +69,7 @@ ALGORITHMS = (
     ProfileIsolateAnomaly,
     ProfilePeel,
     InvertBlocks,
+    FitBodies,
     RemoveAnomaly,
     IsolateAnomaly,
     Peel,

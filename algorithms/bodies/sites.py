@@ -6,10 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..equivalent_sources.fit import fit_survey
 from ..files.raster import Georeference
 from ..formats.grid_file import GridFile
+from ..gridding.lines import line_spacing
 from ..out_of_core.job import GridSource
 from ..preparation.frame import LocalFrame
+from ..preparation.prepare import PreparedSurvey
 from ..readings.field import require_size
 from ..runtime import progress
 from ..runtime.arrays import Array
@@ -21,6 +24,8 @@ from .marks import Mark
 from .observations import GridObservations, Observations, PointObservations, Surface, level_at
 from .observed import AmbientField, Observed
 from .windows import FEWEST_MEANS
+
+MARGIN_CELLS, MARGIN_SPACINGS = 6, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +80,8 @@ class Site:
     observations: Observations
     ground: Surface
     frame: MapFrame
+    margin: float
+    """Metres from the nearest reading at which a place is off the survey."""
 
     @classmethod
     def of_file(cls, file: GridFile, heights: SiteHeights, scale: float = 1.0) -> Site:
@@ -94,7 +101,7 @@ class Site:
         frame = CellFrame(place, grid)
         ground, sensor = heights.surfaces(frame)
         sensor = sensor.stated if isinstance(sensor, RasterElevations) else sensor
-        return cls(replace(grid, sensor=sensor), ground, frame)
+        return cls(replace(grid, sensor=sensor), ground, frame, MARGIN_CELLS * max(grid.geometry.spacings))
 
     @classmethod
     def of_points(
@@ -112,7 +119,19 @@ class Site:
         ground, sensor = heights.surfaces(frame, flown)
         if elevations is None:
             elevations = sensor.stated(places) if isinstance(sensor, RasterElevations) else sensor(places)
-        return cls(PointObservations.of(places, elevations, values), ground, frame)
+        spacing = line_spacing(np.c_[places.real, places.imag])
+        return cls(PointObservations.of(places, elevations, values), ground, frame, MARGIN_SPACINGS * spacing)
+
+    @classmethod
+    def of_survey(cls, survey: PreparedSurvey, heights: SiteHeights, level: bool = True, scale: float = 1.0) -> Site:
+        """With `level`, each line's offset and drift are taken out. `scale` brings the values to mGal, nT or E."""
+        flight, values = survey.flight, survey.flight.values
+        if level and not flight.scattered:
+            corrections = fit_survey(flight).correction(flight.track, flight.along)
+            progress.inform(f"The lines are levelled, by {figure(scale * corrections.std(), 2)} RMS.")
+            values = values - corrections
+        elevations = flight.z if survey.has_altitudes else None
+        return cls.of_points(survey.frame, flight.x + 1j * flight.y, scale * values, elevations, heights)
 
     def observed(self, kind: str, ambient: AmbientField | None = None, noise: float = 0.0) -> Observed:
         """The arguments are those of `Observed`."""
@@ -122,7 +141,19 @@ class Site:
         """From the layer's coordinates."""
         return Mark(self.frame.places(x, y), kind)
 
+    def covers(self, mark: Mark) -> bool:
+        """Whether there are readings at a mark."""
+        if not np.isfinite(mark.places).all():
+            return False
+        corner = self.margin * (1 + 1j)
+        return bool(self.observations.within(mark.centre - corner, mark.centre + corner).values.size)
+
     def has_ground(self, place: complex) -> bool:
         """False where a DEM has a gap or has ended, so that the ground there is a guess."""
         ground = self.ground
         return not isinstance(ground, RasterElevations) or bool(np.isfinite(ground.stated(np.array([place]))[0]))
+
+
+def kind_of_pick(points: Array) -> str:
+    """Of rows of x and y: one of `marks.KINDS`. An outline ends where it began."""
+    return "point" if (points == points[0]).all() else "outline" if (points[0] == points[-1]).all() else "line"

@@ -27,6 +27,8 @@ class Ambient:
     """East of true north."""
     axes: Array
     """Metres east and north (rows) per unit of the map's x and y (columns)."""
+    intensity: Array
+    """In nT."""
 
     @property
     def convergence(self) -> Array:
@@ -54,7 +56,7 @@ def ambient_at(crs: str, x: Array, y: Array, year: float) -> Ambient:
     if not placed.any():
         raise InputError(NOWHERE)
     field = main_field(np.where(placed, longitude[0], np.nan), latitude[0], 0.0, year)
-    return Ambient(field.inclination, field.declination, axes)
+    return Ambient(field.inclination, field.declination, axes, field.intensity)
 
 
 def _degrees(crs: str, x: Array, y: Array) -> Array:

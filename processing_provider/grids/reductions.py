@@ -19,7 +19,10 @@ if TYPE_CHECKING:
 
 class MagneticFilter(GridFilter):
     def options(self) -> list[Parameter]:
-        remanence = "Of the rocks' total magnetisation, where it is remanent. Unset: along the ambient field."
+        remanence = (
+            "Of the rocks' total magnetisation, where it is remanent, as 'Fit bodies and propose holes' gives it. "
+            "Unset: along the ambient field."
+        )
         return [
             dates.date_input("The field is then that of IGRF-14, place by place, and the angles need not be given."),
             number("INCLINATION", "Inclination (°)", "Of the ambient field, positive down. Unset: from the date."),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry
@@ -12,6 +13,9 @@ from .. import compat, parameters
 from ..run import Run
 
 if TYPE_CHECKING:
+    from ...algorithms.bodies.marks import Mark
+    from ...algorithms.bodies.sites import Site
+    from ...algorithms.bodies.targets import Held
     from ...algorithms.files.raster import Georeference
     from ...algorithms.picking.picks import MapPick
     from ...algorithms.runtime.arrays import Array
@@ -41,16 +45,45 @@ def read_picks(run: Run, crs: QgsCoordinateReferenceSystem, name: str = "PICKS")
 def read_map_picks(run: Run, place: Georeference) -> list[MapPick]:
     import numpy as np
 
+    from ...algorithms.bodies.sites import kind_of_pick
     from ...algorithms.formats.ground import cell_position
     from ...algorithms.picking.picks import MapPick
     from ..reading.rasters import crs_of
 
     found = []
     for _, (points, *_), feature in _shapes(run, crs_of(place), "PICKS"):
-        kind = "point" if (points == points[0]).all() else "outline" if (points[0] == points[-1]).all() else "line"
         subtract = feature.fields().lookupField("sign") >= 0 and str(feature["sign"]).strip() in ("-1", "-1.0")
-        found.append(MapPick(np.c_[cell_position(place, *points.T)], kind, subtract))
+        found.append(MapPick(np.c_[cell_position(place, *points.T)], kind_of_pick(points), subtract))
     return found
+
+
+def read_marks(run: Run, crs: QgsCoordinateReferenceSystem, site: Site) -> tuple[list[Mark], list[Held]]:
+    """The picks, and what their fields held_top, held_dip, held_thickness and held_contrast fix."""
+    from ...algorithms.bodies.sites import kind_of_pick
+
+    shapes = _shapes(run, crs, "PICKS")
+    marks = [site.mark(points[:, 0], points[:, 1], kind_of_pick(points)) for _, (points, *_), _ in shapes]
+    return marks, [_held(feature) for *_, feature in shapes]
+
+
+def _held(feature: QgsFeature) -> Held:
+    from ...algorithms.bodies.targets import Held
+    from ..reading.vectors import plain
+
+    found = {}
+    for name in vars(Held()):
+        field = f"held_{name}"
+        index = max(map(feature.fields().lookupField, (field, field[:10])))  # as a shapefile cuts it
+        if index >= 0 and (value := plain(feature[index])) not in (None, ""):
+            try:
+                found[name] = float(value)
+            except (TypeError, ValueError):
+                found[name] = math.nan
+            if not math.isfinite(found[name]):
+                raise InputError(
+                    f"The picks' field '{field}' holds '{value}'. Give a number, or null to leave it free."
+                )
+    return Held(**found)
 
 
 def _shapes(run: Run, crs: QgsCoordinateReferenceSystem, name: str) -> list[tuple[Any, list[Array], QgsFeature]]:

@@ -10,10 +10,14 @@ from ..parameters import Parameter
 SECTION = "Surveys"
 
 
-def survey_inputs() -> list[Parameter]:
+def survey_inputs(optional: bool = False) -> list[Parameter]:
     return [
         parameters.features(
-            "INPUT", "Survey points", [compat.POINTS], "Raw readings in recording order, ties included, in any CRS."
+            "INPUT",
+            "Survey points",
+            [compat.POINTS],
+            "Raw readings in recording order, ties included, in any CRS.",
+            optional,
         ),
         parameters.field("FIELD", "Value field", "The readings. Unset: the last result, or the only number."),
         parameters.field(
