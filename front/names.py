@@ -10,6 +10,7 @@ from ..algorithms.runtime.budget import Budget
 from ..algorithms.runtime.errors import Cancelled, InputError
 from ..algorithms.synthetic.flown_survey import FlownSurvey
 from ..algorithms.synthetic.grid_survey import DemoSurvey
+from .bodies import fit_bodies
 from .files import continue_file, open_grid, read_grid, write_grid
 from .grids import (
     analytic_signal,
@@ -70,6 +71,7 @@ __all__ = [
     "directional",
     "downward_continue",
     "edge_tree",
+    "fit_bodies",
     "gain_control",
     "grid_depths",
     "grid_lines",

@@ -34,7 +34,7 @@ def elevations_of(surface: Any, x: Array, y: Array, crs: str) -> Elevations:
     if not is_labelled(surface):
         raise wrong_type("surface", surface, "a DataArray of elevations or a function of x and y; a level is a height")
     frame = ArrayFrame(surface)
-    _require_same_crs(frame.place, crs)
+    require_same_crs(frame.place, crs)
     reader = reader_of(frame.values() * metres_up(surface, "surface", frame.crs), frame.place)
     return RasterSurface(reader, lambda x, y: (x, y), OVERHANG * _spacing(x, y, crs)[0])
 
@@ -49,7 +49,7 @@ def _shaped(elevations: Any, shape: tuple[int, ...]) -> Array:
         ) from None
 
 
-def _require_same_crs(place: Georeference, crs: str) -> None:
+def require_same_crs(place: Georeference, crs: str) -> None:
     if bool(place.crs) != bool(crs):
         progress.warn("Only one of the survey and the surface has a CRS, so they are taken to share it.")
     if not (place.crs and crs) or place.crs == crs:
