@@ -18,7 +18,7 @@ def draw_section(field_axes: Any, depth_axes: Any, target: DrillTarget) -> None:
     along, heights = section.sensors.T
     field_axes.plot(along, section.observed, "o", color="#212529", ms=3, label="observed")
     steps = np.diff(along)
-    gaps = np.flatnonzero(steps > 4 * np.median(steps)) + 1 if steps.size else []  # between flight lines
+    gaps = 1 + np.flatnonzero(steps > 4 * np.median(steps if steps.size else 0))  # between flight lines
     field_axes.plot(along, section.modelled, ":", color=BODY, lw=0.7)
     pieces = (np.insert(column, gaps, np.nan) for column in (along, section.modelled))
     field_axes.plot(*pieces, color=BODY, lw=1.4, label="modelled")

@@ -17,4 +17,4 @@ def parameters_of(name):
     functions = filter(None, (getattr(potfield, name), BEHIND.get(name)))
     every = (each for function in functions for each in inspect.signature(function).parameters.values())
     names = list(dict.fromkeys(each.name for each in every if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)))
-    return names + ["altitude_unit"] * ("z" in names)
+    return names + ["altitude_unit"] * ("z" in names and "altitude_unit" not in names)
