@@ -5,44 +5,54 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from matplotlib.collections import PolyCollection
 
+from ..algorithms.bodies.holes import Hole
 from ..algorithms.bodies.sections import TargetSection
 from ..algorithms.bodies.targets import DrillTarget
 
-BODY, HOLE, ROCK, EARTH = "#c92a2a", "#1446a0", "#f6efe2", "#7a5c2e"
+BODY, HOLE, ROCK, EARTH = "#c92a2a", "#1971c2", "#c8a05a2e", "#8d6b36"
 
 
-def draw_section(field_axes: Any, depth_axes: Any, target: DrillTarget) -> None:
-    """On two axes that share their x."""
-    section = TargetSection.of(target)
-    along, heights = section.sensors.T
-    field_axes.plot(along, section.observed, "o", color="#212529", ms=3, label="observed")
+def draw_fit(field_axes: Any, depth_axes: Any, section: TargetSection, hole: Hole, ink: str = "#212529") -> None:
+    """The curves and the bodies alone, each with its label. The caller sets the axes' limits."""
+    (along, heights), ground = section.sensors.T, section.ground
+    field_axes.plot(along, section.observed, "o", color=ink, ms=3, label="observed")
     steps = np.diff(along)
     gaps = 1 + np.flatnonzero(steps > 4 * np.median(steps if steps.size else 0))  # between flight lines
     field_axes.plot(along, section.modelled, ":", color=BODY, lw=0.7)
     pieces = (np.insert(column, gaps, np.nan) for column in (along, section.modelled))
     field_axes.plot(*pieces, color=BODY, lw=1.4, label="modelled")
+    depth_axes.fill_between(*ground.T, ground[:, 1].min() - 10 * np.ptp(ground[:, 0]), color=ROCK, lw=0)
+    depth_axes.plot(*ground.T, color=EARTH, lw=1.2, label="ground")
+    depth_axes.plot(along, heights, ".", color=ink, ms=2, label="sensor")
+    if section.outline.size:
+        depth_axes.fill(*section.outline.T, fc=f"{BODY}55", ec=BODY, lw=1.6, zorder=3, label="best fit")
+    depth_axes.plot(*section.hole.T, color=HOLE, lw=1.8, zorder=4, label="hole")
+    if outlines := [each for each in section.ensemble if each.size]:
+        depth_axes.add_collection(
+            PolyCollection(outlines, facecolors="none", edgecolors=ink, linewidths=0.6, alpha=0.2)
+        )
+        depth_axes.plot([], [], color=ink, lw=0.6, alpha=0.5, label="ensemble")
+        shares = (hole.entry + hole.entry_sd * np.array([-1, 1])) / hole.length
+        entry = section.hole[0] + shares[:, None] * (section.hole[1] - section.hole[0])
+        depth_axes.plot(*entry.T, color="#fab005", lw=5, solid_capstyle="butt", zorder=5, label="entry ± 1 sd")
+
+
+def draw_section(field_axes: Any, depth_axes: Any, target: DrillTarget) -> None:
+    """On two axes that share their x."""
+    section = TargetSection.of(target)
+    draw_fit(field_axes, depth_axes, section, target.hole)
     field_axes.set(ylabel=target.observed.unit)
     field_axes.ticklabel_format(useOffset=False)
     field_axes.tick_params(labelbottom=False)
     field_axes.legend(fontsize=8, frameon=False)
 
     ground, hole = section.ground, section.hole
-    highest = max(ground[:, 1].max(), heights.max(initial=-np.inf))
+    highest = max(ground[:, 1].max(), section.sensors[:, 1].max(initial=-np.inf))
     lowest = min(target.body.top - 1.25 * target.body.height, hole[1, 1])
     lowest = max(lowest, min(highest - 0.6 * np.ptp(ground[:, 0]), hole[1, 1]))
     margin = 0.06 * (highest - lowest)
-    depth_axes.fill_between(*ground.T, lowest - margin, color=ROCK, lw=0)
-    depth_axes.plot(*ground.T, color=EARTH, lw=1.2, label="ground")
-    depth_axes.plot(along, heights, ".", color="#495057", ms=2, label="sensor")
-    for number, outline in enumerate(each for each in section.ensemble if each.size):
-        depth_axes.fill(*outline.T, fill=False, color="#495057", lw=0.6, alpha=0.3, label="ensemble" * (not number))
-    if section.outline.size:
-        depth_axes.fill(*section.outline.T, fc=f"{BODY}55", ec=BODY, lw=1.6, zorder=3, label="best fit")
-    depth_axes.plot(*hole.T, color=HOLE, lw=1.8, zorder=4, label="hole")
-    shares = (target.hole.entry + target.hole.entry_sd * np.array([-1, 1])) / target.hole.length
-    entry = hole[0] + shares[:, None] * (hole[1] - hole[0])
-    depth_axes.plot(*entry.T, color="#fab005", lw=5, solid_capstyle="butt", zorder=5, label="entry ± 1 sd")
     bearing = (90 - np.angle(section.way, deg=True)) % 360
     depth_axes.set(xlim=ground[[0, -1], 0], ylim=(lowest - margin, highest + margin), ylabel="Elevation (m)")
     depth_axes.set_xlabel(f"Metres toward {bearing:03.0f}°")

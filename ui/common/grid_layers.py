@@ -17,13 +17,15 @@ def project_grids() -> list[QgsRasterLayer]:
 
 
 class GridBox(QComboBox):
-    def __init__(self, tip: str) -> None:
+    def __init__(self, tip: str, none: str = "") -> None:
+        """`none` labels a first entry that stands for no grid, and whose id is empty."""
         super().__init__(toolTip=tip, minimumContentsLength=9)
+        self._first = [(none, "")] if none else []
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
 
-    def list_grids(self, chosen: str | None) -> None:
-        """`chosen` is a layer's id."""
-        wanted = [(layer.name(), layer.id()) for layer in project_grids()]
+    def list_grids(self, chosen: str | None, but: str = "") -> None:
+        """`chosen` is a layer's id, and so is `but`, which is left out."""
+        wanted = self._first + [(layer.name(), layer.id()) for layer in project_grids() if layer.id() != but]
         if wanted != [(self.itemText(i), self.itemData(i)) for i in range(self.count())]:
             self.clear()
             for name, identifier in wanted:

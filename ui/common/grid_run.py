@@ -1,4 +1,4 @@
-"""An algorithm run on a grid in the background, and the bar that reports on it."""
+"""An algorithm run in the background, and the bar that reports on it."""
 
 from __future__ import annotations
 
@@ -37,23 +37,19 @@ class _Feedback(QgsProcessingFeedback):
         self.complaints.append(warning)
 
 
-class BackgroundRun(QObject):
-    """A grid algorithm in the background, whose result joins the project."""
+class AlgorithmRun(QObject):
+    """An algorithm in the background."""
 
     ended = pyqtSignal(str, list)
     """What came of it, and its warnings or its error."""
-    running: ClassVar[set[BackgroundRun]] = set()
+    running: ClassVar[set[AlgorithmRun]] = set()
     """A task borrows its context and feedback, which must outlive it even if the dock does not."""
 
-    def __init__(self, name: str, grid: QgsRasterLayer, parameters: dict[str, Any], title: str) -> None:
+    def __init__(self, name: str, parameters: dict[str, Any], title: str) -> None:
         super().__init__()
-        self._title, self._source = title, grid.id()
-        self.layer: QgsRasterLayer | None = None
+        self._title, self._parameters = title, parameters
         self._context, self.feedback = QgsProcessingContext(), _Feedback()
         self._context.setProject(QgsProject.instance())
-        # The run's own copy of the grid layer lets the user remove theirs meanwhile.
-        output = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance())
-        self._parameters = {"INPUT": grid.clone(), "OUTPUT": output, **parameters}
         found = QgsApplication.processingRegistry().algorithmById(name)
         self._task = QgsProcessingAlgRunnerTask(found, self._parameters, self._context, self.feedback)
         self._task.executed.connect(self._executed)
@@ -76,16 +72,38 @@ class BackgroundRun(QObject):
         self.running.discard(self)
         QThreadPool.globalInstance().reserveThread()
         if self.feedback.isCanceled():
-            self.ended.emit(self.tr("Cancelled: no grid was made."), [])
+            self.ended.emit(self._nothing(cancelled=True), [])
             return
         complaints = list(dict.fromkeys(self.feedback.complaints))
         for complaint in complaints:
             QgsMessageLog.logMessage(f"{self._title}: {complaint}", "Potfield")
-        if succeeded:
-            self.layer = self._add(results["OUTPUT"], complaints)
-            self.ended.emit(self.tr("“{0}” is on the map.").format(self.layer.name()), complaints)
-        else:
-            self.ended.emit(self.tr("No grid was made."), complaints)
+        self.ended.emit(self._deliver(results, complaints) if succeeded else self._nothing(cancelled=False), complaints)
+
+    def _deliver(self, results: dict[str, Any], warnings: list[str]) -> str:
+        """Put the results in the project, and say so."""
+        raise NotImplementedError
+
+    def _nothing(self, cancelled: bool) -> str:
+        """Say that there are none."""
+        raise NotImplementedError
+
+
+class BackgroundRun(AlgorithmRun):
+    """A grid algorithm, whose result joins the project."""
+
+    def __init__(self, name: str, grid: QgsRasterLayer, parameters: dict[str, Any], title: str) -> None:
+        # The run's own copy of the grid layer lets the user remove theirs meanwhile.
+        output = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance())
+        super().__init__(name, {"INPUT": grid.clone(), "OUTPUT": output, **parameters}, title)
+        self._source = grid.id()
+        self.layer: QgsRasterLayer | None = None
+
+    def _deliver(self, results: dict[str, Any], warnings: list[str]) -> str:
+        self.layer = self._add(results["OUTPUT"], warnings)
+        return self.tr("“{0}” is on the map.").format(self.layer.name())
+
+    def _nothing(self, cancelled: bool) -> str:
+        return self.tr("Cancelled: no grid was made.") if cancelled else self.tr("No grid was made.")
 
     def _add(self, path: str, warnings: list[str]) -> QgsRasterLayer:
         """The warnings stay with it, in its metadata."""
@@ -149,7 +167,7 @@ class RunBar(QWidget):
             layout.addWidget(widget, int(widget is self.text))
         self.button.clicked.connect(lambda: self.hide() if self.progress.isHidden() else self.cancelled.emit())
 
-    def follow(self, run: BackgroundRun) -> None:
+    def follow(self, run: AlgorithmRun) -> None:
         self.progress.setValue(0)
         run.feedback.progressChanged.connect(self._advance)
         run.ended.connect(self._report)

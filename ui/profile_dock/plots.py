@@ -8,26 +8,17 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import LinearSegmentedColormap, to_rgba
-from matplotlib.figure import Figure
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter, NullFormatter
-from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QCoreApplication, QEvent, QTimer
-from qgis.PyQt.QtGui import QPalette
-from qgis.PyQt.QtWidgets import QLabel
+from qgis.PyQt.QtCore import QCoreApplication
 
 from ...algorithms.choices import FIELD_KINDS
 from ...algorithms.runtime.arrays import Array
+from ..common.themed_canvas import ThemedCanvas
 from .analysis import Analysis
 from .section import draw_section
-
-# After Qt, since matplotlib takes whichever binding is loaded.
-try:
-    from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
-except ModuleNotFoundError:  # before matplotlib 3.5
-    from matplotlib.backends.backend_qt5agg import FigureCanvasQTAgg
 
 translate = QCoreApplication.translate
 COLOURS = {"remainder": "#1c7ed6", "isolated": "#e8590c", "continued": "#2f9e44", "fitted": "#ae3ec9"}
@@ -35,13 +26,10 @@ SELECTED = "#fab005"
 MOST_COLUMNS = 2000
 
 
-class Plots(FigureCanvasQTAgg):
+class Plots(ThemedCanvas):
     def __init__(self) -> None:
-        super().__init__(Figure())
+        super().__init__()
         self.setMinimumHeight(200)
-        # A theme that is a style sheet leaves the palette wrong, but for the colour of a label's text.
-        self._label = QLabel(self, visible=False)
-        self.setPalette(QPalette())
         self.analysis: Analysis | None = None
         self.profile: Any = None
         self.tree: Any = None
@@ -52,23 +40,8 @@ class Plots(FigureCanvasQTAgg):
         self.mpl_connect("draw_event", self._drawn)
         self.mpl_connect("resize_event", lambda _: self._arrange())
 
-    def changeEvent(self, event: QEvent) -> None:
-        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange):
-            QTimer.singleShot(0, self._restyle)
-        super().changeEvent(event)
-
-    def showEvent(self, event: QEvent) -> None:
-        # Before 3.5, matplotlib ignores the widget's size until it has been painted, and would misplace a click.
-        if hasattr(self, "_update_dpi"):
-            self._update_dpi()
-        super().showEvent(event)
-
-    def _restyle(self) -> None:
-        if not sip.isdeleted(self):
-            self.present(self.analysis, rebuild=True)
-
-    def keyPressEvent(self, event: QEvent) -> None:
-        event.ignore()
+    def restyle(self) -> None:
+        self.present(self.analysis, rebuild=True)
 
     def present(self, analysis: Analysis | None, rebuild: bool = False) -> None:
         previous, self.analysis = self.analysis, analysis
@@ -93,30 +66,21 @@ class Plots(FigureCanvasQTAgg):
 
     def _build(self, analysis: Analysis) -> None:
         figure, state = self.figure, analysis.state
-        self._label.ensurePolished()
-        dark = self._label.palette().color(QPalette.ColorRole.WindowText).lightness() > 127
-        paper, self._ink = ("#232323", "#e9ecef") if dark else ("#ffffff", "#212529")
-        figure.clear()
-        figure.set_facecolor(paper)
+        self.start_figure()
         ratios = [5, 4, 3][: 3 if state.depths or state.blocks else 2]
         panels = figure.subplots(len(ratios), sharex=True, gridspec_kw={"height_ratios": ratios})
         self.profile, self.tree, self.section = [*panels, None][:3]
         unit = dict(zip(FIELD_KINDS, ("mGal", "nT"))).get(state.kind) or translate("Plots", "Field")
         titles = unit, translate("Plots", "Height (m)"), translate("Plots", "Depth (m)")
-        self._size = max(self.font().pointSizeF(), 8) * 0.85 * self.logicalDpiY() / 100
         for axes, title in zip(panels, titles):
-            axes.set_facecolor(paper)
-            axes.set_ylabel(title, color=self._ink, size=self._size)
-            axes.tick_params(colors=self._ink, labelsize=self._size)
-            for spine in axes.spines.values():
-                spine.set_color(to_rgba(self._ink, 0.4))
+            self.style_axes(axes, title)
         panels[-1].set_xlabel(translate("Plots", "Distance (m)"), color=self._ink, size=self._size, labelpad=1)
         self.profile.ticklabel_format(useOffset=False)
         self.profile.xaxis.get_major_formatter().set_scientific(False)
         # The tree's axis is the logarithm of height, on which its levels are even and the transform is an image.
         self.tree.yaxis.set_major_formatter(FuncFormatter(lambda power, _: f"{10**power:.6g}"))
         self.tree.yaxis.set_minor_formatter(NullFormatter())
-        colours = LinearSegmentedColormap.from_list("signed", ["#4dabf7", paper, "#ff8787"])
+        colours = LinearSegmentedColormap.from_list("signed", ["#4dabf7", self._paper, "#ff8787"])
         self._image = self.tree.imshow(
             [[0]], colours, aspect="auto", origin="lower", interpolation="nearest", vmin=-1, vmax=1
         )
