@@ -102,7 +102,7 @@ class Picker:
         self._wait()
 
     def _wait(self) -> None:
-        wait_while(lambda: self.panel.session.busy or self.panel.tool.scout.busy)
+        wait_while(lambda: self.panel.session.busy or self.panel.modeller.busy or self.panel.tool.scout.busy)
 
     def _mouse(self, kind: Any, place: complex, button: Any, held: Any) -> None:
         canvas, corner = iface.mapCanvas(), complex(self._extent.xMinimum(), self._extent.yMinimum())

@@ -81,14 +81,14 @@ def click() -> None:
 
 
 def picking() -> None:
-    """Two dykes and a pipe are picked, and the cursor is over an intrusion."""
+    """Two dykes and a pipe are picked, and the panel shows the section of the last."""
     picker, window = Picker(demo_grid()), iface.mainWindow()
-    window.resizeDocks([picker.panel], [460], Qt.Orientation.Vertical)
+    picker.panel.facts.numbers["strength"].entered.emit(55_000.0)
+    QTest.qWait(500)
     iface.mapCanvas().zoomToFullExtent()
     lasso = 5246 + 5769j + 560 * np.exp(1j * np.linspace(0, 6, 60))
-    for path in ([1550 + 3478j], np.linspace(4750 + 3350j, 5330 + 1400j, 20), lasso):
+    for path in (lasso, [1550 + 3478j], np.linspace(4750 + 3350j, 5330 + 1400j, 20)):
         picker.add(list(path))
-    picker.hover(2731 + 7729j)
     save("picking", window)
     picker.panel.close()
 

@@ -41,11 +41,41 @@ class PickingDesk(Desk):
 
     def rest(self):
         """Until the map has caught up with the picks."""
-        self.settle(lambda: self.session.busy)
+        self.settle(lambda: self.session.busy or self.panel.modeller.busy)
 
     def scouted(self):
         """Until the body under the cursor is fitted too."""
         self.settle(lambda: self.session.busy or self.panel.tool.scout.busy)
+
+    def type_in(self, box, text):
+        box.selectAll()
+        QTest.keyClick(box, Qt.Key.Key_Delete)
+        QTest.keyClicks(box, str(text))
+        QTest.keyClick(box, Qt.Key.Key_Return)
+
+    def describe(self, **facts):
+        """Fill in the form of what the grid is."""
+        form = self.panel.facts
+        for name, value in facts.items():
+            if combo := form.choices.get(name):
+                combo.setCurrentIndex(combo.findData(value))
+                combo.activated.emit(combo.currentIndex())
+            else:
+                self.type_in(form.date if name == "date" else form.numbers[name], value)
+        self.rest()
+
+    @property
+    def answer(self):
+        return self.panel.body.shown
+
+    def on_section(self, distance, elevation):
+        plot = self.panel.body.plot
+        x, y = plot.depth.transData.transform((distance, elevation)) / plot.devicePixelRatioF()
+        return QPoint(round(x), round(plot.height() - y))
+
+    def handle(self, name):
+        """Its distance and elevation."""
+        return self.panel.body.plot.handles[name].get_xydata()[0]
 
     def on_map(self, x, y):
         onto = QgsCoordinateTransform(self.ground, self.canvas.mapSettings().destinationCrs(), QgsProject.instance())

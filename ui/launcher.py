@@ -86,7 +86,7 @@ class Launcher(QObject):
         from .picking.panel import PickPanel
 
         self.panel = PickPanel(self.iface.mapCanvas(), self.pick_action, self.iface.mainWindow())
-        self.iface.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.panel)
+        self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
         self.panel.close()
         self.panel.session.store.refused.connect(partial(self.iface.messageBar().pushWarning, "Potfield"))
         self.panel.session.store.restore()
@@ -97,6 +97,7 @@ class Launcher(QObject):
         self.pick_action.setChecked(self.panel is not None)
         if self.panel is not None:
             self.panel.start()
+            self.panel.widen(self.iface.mainWindow())
 
     def preview(self, wanted: bool) -> None:
         if self.filters is None and wanted:

@@ -11,3 +11,15 @@ def slot_faults(monkeypatch):
     yield
     if faults:
         raise faults[0]
+
+
+@pytest.fixture
+def bare(application, slot_faults):
+    """A desk for picking, with no grid yet."""
+    from picking_desk import PickingDesk
+    from qgis.core import QgsApplication
+
+    window = PickingDesk()
+    yield window
+    window.finish()
+    window.settle(QgsApplication.taskManager().countActiveTasks)

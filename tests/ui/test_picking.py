@@ -9,7 +9,7 @@ from desk import LEFT
 from fields import misfit
 from in_qgis import EAST, NORTH, filter_raster, read_raster, vector_layer, write_raster
 from osgeo import gdal
-from picking_desk import CONTROL, SHIFT, PickingDesk, ring
+from picking_desk import CONTROL, SHIFT, ring
 from potfield.algorithms.formats.ground import map_position
 from potfield.algorithms.picking import picker
 from potfield.algorithms.runtime import progress
@@ -52,14 +52,6 @@ def grid_layer(path, values=None, **options):
     layer = QgsRasterLayer(write_raster(path, survey()[0] if values is None else values, CELL, **options), path.stem)
     styles.field_map(layer)
     return layer
-
-
-@pytest.fixture
-def bare(application, slot_faults):
-    window = PickingDesk()
-    yield window
-    window.finish()
-    window.settle(QgsApplication.taskManager().countActiveTasks)
 
 
 @pytest.fixture
@@ -113,7 +105,7 @@ def test_clicks_strokes_and_lassos_add_take_away_and_undo(desk):
     rows = [feature.attributes() for feature in layer.getFeatures()]
     assert rows == [["point", 1], ["line", 1], ["outline", 1], ["point", -1]]
     isolated = filter_raster("isolateanomaly", desk.grid, PICKS=layer)
-    np.testing.assert_allclose(desk.session.picture.anomaly, isolated, atol=1e-3)
+    np.testing.assert_array_equal(desk.session.picture.anomaly, isolated)
 
     QTest.keyClick(desk.canvas, Qt.Key.Key_Z, CONTROL)
     desk.rest()
@@ -173,7 +165,7 @@ def test_a_rotated_grid_on_a_turned_map_in_degrees(bare, tmp_path):
         < 25
     )
     removed = filter_raster("removeanomaly", desk.grid, PICKS=desk.session.store.layer)
-    np.testing.assert_allclose(desk.session.picture.remainder, removed[desk.session.picture.window], atol=1e-3)
+    np.testing.assert_array_equal(desk.session.picture.remainder, removed[desk.session.picture.window])
 
 
 def test_the_preview_follows_the_view_and_thins_a_far_one(bare, tmp_path):
@@ -209,7 +201,7 @@ def test_the_button_makes_the_grid_that_is_previewed_from_the_band_that_is_shown
     assert not desk.panel.apply.isEnabled()
     desk.settle(lambda: desk.panel.applier.busy)
     (made,) = map(QgsProject.instance().mapLayer, set(QgsProject.instance().mapLayers()) - before)
-    np.testing.assert_allclose(read_raster(made.source()), getattr(desk.session.picture, view), atol=1e-3)
+    np.testing.assert_array_equal(read_raster(made.source()), getattr(desk.session.picture, view))
     desk.canvas.setLayers([made, layer])
     assert "lies over the preview" in desk.panel.status.text()
 
@@ -275,7 +267,7 @@ def test_picks_are_saved_with_the_project_and_a_new_one_has_none(desk, tmp_path)
     assert layer.featureCount() == 2 and desk.session.store.picks == picks and not project.isDirty()
     assert not desk.panel.isVisible() and not desk.session.busy and desk.dock is None
     desk.take_tool(project.mapLayersByName("grid")[0])
-    np.testing.assert_allclose(desk.session.picture.anomaly, anomaly, atol=1e-3)
+    np.testing.assert_array_equal(desk.session.picture.anomaly, anomaly)
 
 
 def test_format_1_still_opens():
@@ -288,7 +280,7 @@ def test_format_1_still_opens():
 
 @pytest.mark.parametrize(
     ("old", "new", "said"),
-    [('"format": 1', '"format": 2', "newer"), ("500800.0", "NaN", "damaged"), ('"line"', '"arc"', "damaged")],
+    [('"format": 1', '"format": 3', "newer"), ("500800.0", "NaN", "damaged"), ('"line"', '"arc"', "damaged")],
 )
 def test_picks_that_cannot_be_read_are_reported_and_kept(bare, tmp_path, old, new, said):
     text = SAMPLE.read_text().replace(old, new)

@@ -8,7 +8,9 @@ from qgis.PyQt.QtCore import QCoreApplication
 from qgis.PyQt.QtGui import QPainter
 
 from .marks import depth_text
+from .modeller import FIT, SAMPLE, Modeller
 from .session import Session
+from .siting import lacking
 
 translate = QCoreApplication.translate
 
@@ -44,10 +46,21 @@ def remarks(session: Session) -> list[str]:
     return list(dict.fromkeys(filter(None, said)))
 
 
-def activity(session: Session) -> str:
-    if session.opener.jobs.busy:
+def about_model(modeller: Modeller) -> str:
+    """Why the chosen body has no section, or not the one that was asked for."""
+    if modeller.subject is not None and modeller.session.chart is not None and (lacks := lacking(modeller.facts)):
+        return translate("Picks", "For the body's section and hole, give {0}.").format("; ".join(lacks))
+    return modeller.problem
+
+
+def activity(modeller: Modeller) -> str:
+    if modeller.session.opener.jobs.busy:
         return translate("Picks", "Opening the grid…")
-    return translate("Picks", "Working out the pick…") if session.fitting else ""
+    if modeller.step == FIT:
+        return translate("Picks", "Fitting the body…")
+    if modeller.session.behind:
+        return translate("Picks", "Working out the pick…")
+    return translate("Picks", "Drawing the ensemble…") if modeller.step == SAMPLE else ""
 
 
 def _hidden(grid: QgsRasterLayer, canvas: QgsMapCanvas) -> str:

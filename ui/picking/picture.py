@@ -29,9 +29,13 @@ class Picture:
         """What an `earlier` picture of the same view holds is not worked out again."""
         if earlier is None or earlier.chart is not chart or earlier.window != window:
             grid = read_thinned(chart.file, window)
-        elif set(earlier.selection.sheets) <= set(selection.sheets):
-            added = replace(selection, sheets=[s for s in selection.sheets if s not in earlier.selection.sheets])
-            return replace(earlier, selection=selection, anomaly=earlier.anomaly + added.field(*window))
+        elif selection.sheets[: len(earlier.selection.sheets)] == earlier.selection.sheets:
+            # One at a time and in their order, so that the sum is rounded as Processing's is.
+            anomaly = earlier.anomaly.copy()
+            axes = [np.arange(*wanted.indices(n), dtype=float) for wanted, n in zip(window, selection.shape)]
+            for sheet in selection.sheets[len(earlier.selection.sheets) :]:
+                sheet.add_to(anomaly, *axes)
+            return replace(earlier, selection=selection, anomaly=anomaly)
         else:
             grid = earlier.grid
         return cls(chart, selection, window, grid, np.where(np.isnan(grid), np.nan, selection.field(*window)))

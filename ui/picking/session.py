@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ...algorithms.runtime import progress
 from ..common.colours import lift
 from ..common.jobs import Jobs
 from ..common.opener import Opener
@@ -21,25 +19,9 @@ from .marks import Marks
 from .picture import Picture
 from .state import DrawnPick
 from .store import Store
-
-if TYPE_CHECKING:
-    from ...algorithms.picking.picker import Selection
+from .taken import Taken
 
 VIEW_MILLISECONDS = 40
-
-
-@dataclass(frozen=True, eq=False)
-class Taken:
-    chart: Chart
-    picks: tuple[DrawnPick, ...]
-    selection: Selection
-    warnings: list[str]
-
-
-def _take(chart: Chart, picks: tuple[DrawnPick, ...]) -> Taken:
-    with progress.observed(progress.Recorder()) as log:
-        selection = chart.picker.select([chart.map_pick(pick) for pick in picks])
-    return Taken(chart, picks, selection, log.warnings)
 
 
 class Session(QObject):
@@ -56,7 +38,7 @@ class Session(QObject):
         self.picture: Picture | None = None
         self.awake, self.problem = False, ""
         self._asked: tuple[Chart | None, tuple[DrawnPick, ...]] = None, ()
-        self._view = self.store.state.view
+        self._view, self._waits, self._due = self.store.state.view, False, False
         self._moved = QTimer(self, singleShot=True, interval=VIEW_MILLISECONDS, timeout=self._picture)
         self.store.changed.connect(self._follow)
         self.opener.changed.connect(self._select)
@@ -88,15 +70,25 @@ class Session(QObject):
         return self.opener.chart if self.awake else None
 
     @property
+    def picks(self) -> tuple[DrawnPick, ...]:
+        """Without what is held of their bodies, which does not change what they take."""
+        return tuple(pick.bare for pick in self.store.picks)
+
+    @property
     def busy(self) -> bool:
         """Whether the map has yet to catch up with the picks."""
-        working = self.opener.jobs.busy or self.selecting.busy or self.picturing.busy
+        working = self._due or self.opener.jobs.busy or self.selecting.busy or self.picturing.busy
         return working or self.preview.busy or bool(self._moved.isActive())
+
+    @property
+    def behind(self) -> bool:
+        """Whether it has yet to be worked out what the picks take."""
+        return self._due or self.selecting.working
 
     @property
     def fitting(self) -> bool:
         """Whether a pick needs the processor."""
-        return self.selecting.working
+        return self._waits or self.behind
 
     @property
     def lift(self) -> float:
@@ -108,7 +100,13 @@ class Session(QObject):
             self.awake = awake
             self._follow()
 
+    def wait_for(self, waits: bool) -> None:
+        """While something more urgent has the processor, new picks are not worked out."""
+        self._waits = waits
+        self._start()
+
     def stop(self) -> None:
+        self._due = False
         self.selecting.stop()
         self._failed(self.tr("Stopped before the picks were worked out. Press Resume to go on."))
 
@@ -126,17 +124,22 @@ class Session(QObject):
         self._select()
 
     def _select(self) -> None:
-        chart, picks = self.chart, self.store.picks
+        chart, picks = self.chart, self.picks
         if (chart, picks) != self._asked:
-            if chart is not self._asked[0] or not picks:
+            # A selection under way is left to end if the new one starts with the same picks.
+            if chart is not self._asked[0] or picks[: len(self._asked[1])] != self._asked[1]:
                 self.selecting.stop()
+            if chart is not self._asked[0] or not picks:
                 self._drop()
-            adds = picks[: len(self._asked[1])] == self._asked[1]
-            self._asked, self.problem = (chart, picks), ""
-            if chart is not None and picks:
-                # A selection under way is left to end if the new one starts with the same picks.
-                self.selecting.submit(lambda: partial(_take, chart, picks), live=adds)
+            self._asked, self.problem, self._due = (chart, picks), "", chart is not None and bool(picks)
         self.changed.emit()
+        self._start()
+
+    def _start(self) -> None:
+        chart, picks = self._asked
+        if self._due and not self._waits and chart is not None:
+            self._due = False
+            self.selecting.submit(lambda: partial(Taken.of, chart, picks), live=True)
 
     def _drop(self) -> None:
         self.picturing.stop()

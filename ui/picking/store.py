@@ -12,7 +12,7 @@ from ...algorithms.runtime.errors import InputError
 from .. import PICKS_ENTRY
 from ..common.stored import Steps, follow_project
 from .layer import fill, new_layer
-from .state import DrawnPick, PickingState, PickSet
+from .state import DrawnPick, GridFacts, PickingState, PickSet
 
 
 class Store(QObject):
@@ -43,6 +43,10 @@ class Store(QObject):
         return self.state.set_of(self.state.grid).picks
 
     @property
+    def facts(self) -> GridFacts | None:
+        return self.state.set_of(self.state.grid).facts
+
+    @property
     def layer(self) -> QgsVectorLayer | None:
         return _layer_of(self.state.set_of(self.state.grid))
 
@@ -50,6 +54,11 @@ class Store(QObject):
         """The `grid` or the `view`, which are not steps to undo."""
         if replace(self.state, **settings) != self.state:
             self._keep(replace(self.state, **settings))
+
+    def set_facts(self, facts: GridFacts) -> None:
+        """Of the chosen grid. Nor is this a step to undo."""
+        if facts != self.facts and self.grid is not None:
+            self._keep(self.state.with_set(replace(self.state.set_of(self.state.grid), facts=facts)))
 
     def set_picks(self, picks: tuple[DrawnPick, ...]) -> None:
         if picks != self.picks and self.grid is not None:
@@ -89,7 +98,7 @@ class Store(QObject):
         if layer is None:
             layer = self._add_layer()
         fill(layer, picks)
-        self._keep(self.state.with_set(PickSet(self.state.grid, layer.id(), picks)))
+        self._keep(self.state.with_set(PickSet(self.state.grid, layer.id(), picks, self.facts)))
 
     def _add_layer(self) -> QgsVectorLayer:
         """At the top of the legend, where no grid hides it. The grid stays the active layer."""
@@ -120,7 +129,8 @@ class Store(QObject):
             if QgsProject.instance().mapLayer(each.layer) is None:
                 if each.picks:
                     self._history(each.grid).add(())
-                state = state.with_set(PickSet(each.grid))
+                facts = each.facts if QgsProject.instance().mapLayer(each.grid) else None
+                state = state.with_set(PickSet(each.grid, facts=facts))
         if state != self.state:
             self._keep(state)
 
