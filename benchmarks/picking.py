@@ -1,70 +1,85 @@
-"""From a click with the map tool to the preview, on a crowded grid of 2,000²."""
+"""From a click with the map tool to the body's section on the screen, on crowded grids of 2,000² and of 200²."""
 
 from __future__ import annotations
 
 import tempfile
 import time
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
+from typing import Any
 
 import in_qgis
 import numpy as np
-from crowded import CELL, crowd
-from qgis.core import QgsRasterLayer, QgsRectangle
-from scipy import fft
+from crowded import CELL, HEIGHT, crowd
+from qgis.core import QgsRasterLayer
+from qgis.PyQt.QtCore import QEvent, QObject
 
+from ..algorithms.bodies.observed import TOTAL_FIELD
+from ..algorithms.runtime.arrays import Array
 from ..processing_provider.styling import styles
-from ..ui.picking.state import DrawnPick
-from .measure import row, seconds
+from .measure import row
 
 SIDE, CLICKS = 2000, 7
 CORNER = 800
-"""Row and column of the part that is clicked on, and so analysed."""
+"""Row and column of the large grid at which the small one lies in it."""
+GOALS = {"first answer": "2 s", "outline and preview": "", "full ensemble": "10 s"}
+
+
+class _Watch(QObject):
+    """Notes when the panel first paints each stage of an answer."""
+
+    def __init__(self, desk: Any) -> None:
+        super().__init__()
+        self.desk, self.times = desk, dict[str, float]()
+        desk.panel.body.plot.installEventFilter(self)
+        desk.session.preview.drawn.connect(lambda: self._note("outline and preview"))
+
+    def eventFilter(self, plot: Any, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.Paint or plot.answer is None:
+            return False
+        plot.paintEvent(event)
+        self._note("first answer")
+        if plot.answer.has_ensemble:
+            self._note("full ensemble")
+        return True
+
+    def _note(self, stage: str) -> None:
+        self.times.setdefault(stage, time.perf_counter())
+
+
+def _clicks(path: Path, values: Array, places: Array) -> dict[str, Array]:
+    """Seconds to each stage, for each click. The grid has only been opened, and the whole of it is in view."""
+    from picking_desk import PickingDesk
+
+    desk, grid = PickingDesk(), QgsRasterLayer(in_qgis.write_raster(path, values[::-1], CELL), "grid")
+    styles.field_map(grid)
+    desk.take_tool(grid)
+    desk.describe(kind=TOTAL_FIELD, clearance=HEIGHT, strength=52000, inclination=-60, declination=5)
+    watch, found = _Watch(desk), []
+    for place in places.tolist():
+        desk.panel.clear.click()
+        desk.settle(lambda: desk.session.busy or desk.canvas.isDrawing())
+        watch.times.clear()
+        start = time.perf_counter()
+        desk.gesture(place)
+        desk.settle(lambda: desk.answer is not None and "full ensemble" not in watch.times)
+        found.append([watch.times.get(stage, np.nan) - start for stage in GOALS])
+    desk.finish()
+    return dict(zip(GOALS, np.transpose(found)))
 
 
 def main() -> None:
     in_qgis.start()
-    from picking_desk import SHIFT, PickingDesk
-
-    random, desk = np.random.default_rng(0), PickingDesk()
+    random = np.random.default_rng(0)
     scene = crowd(random)
     part = scene.values(random)
-    values = np.pad(part, (CORNER, SIDE - CORNER - len(part)), "symmetric")
-    cells = [cell for cell in map(scene.click, scene.sources) if cell is not None][:CLICKS]
-    places = [(CELL * (CORNER + cell[0, ::-1])).tolist() for cell in cells]
-
-    def timed(act: Callable[[], object]) -> float:
-        start = time.perf_counter()
-        act()
-        desk.rest()
-        return time.perf_counter() - start
-
-    def click_each() -> list[float]:
-        """Each click adds to those before."""
-        desk.panel.clear.click()
-        return [timed(partial(desk.gesture, place, keys=SHIFT)) for place in places]
-
+    places = CELL * np.array([cell[0, ::-1] for cell in map(scene.click, scene.sources) if cell is not None][:CLICKS])
+    whole = np.pad(part, (CORNER, SIDE - CORNER - len(part)), "symmetric")
     with tempfile.TemporaryDirectory() as folder:
-        grid = QgsRasterLayer(in_qgis.write_raster(Path(folder, "grid.tif"), values[::-1], CELL), "grid")
-        styles.field_map(grid)
-        desk.take_tool(grid)
-        desk.session.analyser.stop()
-        chart, pair = desk.session.chart, seconds(lambda: fft.irfft2(fft.rfft2(values.astype(np.float32))), 5)
-        near = QgsRectangle(*(CELL * (CORNER + np.array([0, 0, 200, 200])) + [in_qgis.EAST, in_qgis.NORTH] * 2))
-        for label, extent in (("whole grid in view", grid.extent()), ("200² cells in view", near)):
-            desk.canvas.setExtent(extent)
-            desk.rest()
-            to_map = desk.canvas.getCoordinateTransform().toMapCoordinates
-            for place in places:  # analyses the tiles that the clicks need
-                points = chart.from_map([to_map(desk.on_map(*place))], desk.canvas.mapSettings())
-                chart.crowd.select([chart.map_pick(DrawnPick("point", points))])
-            chart.crowd.select([])  # and forgets the fields that this has computed
-            clicks = click_each()
-            row(f"Click to preview, {label}, median : FFT pair of 2,000²", float(np.median(clicks)), pair, "0.33 s")
-            row("The slowest of those clicks : the same pair", max(clicks), pair)
-        desk.session.analyser.resume()
-        row("The median, while other tiles are analysed : the same pair", float(np.median(click_each())), pair)
-        hovers = [timed(partial(desk.hover, *place)) for place in places]
-        row("Hover to outline, median : the same pair", float(np.median(hovers)), pair)
-        desk.finish()
+        large = _clicks(Path(folder, "large.tif"), whole, places + CELL * CORNER)  # first, so that it starts cold
+        small = _clicks(Path(folder, "small.tif"), part, places)
+    for stage, goal in GOALS.items():
+        for label, summary in (("median", np.nanmedian), ("slowest", np.nanmax)):
+            measured, reference = (float(summary(each[stage])) for each in (large, small))
+            row(f"Click to {stage} on 2,000², {label} of {len(places)} : the same on 200²", measured, reference, goal)
+    if missed := int(np.isnan([large["first answer"], small["first answer"]]).sum()):
+        print(f"{missed} clicks found no body, and are left out.")
