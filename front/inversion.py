@@ -23,8 +23,9 @@ def invert_blocks(
     sensor: Sensor | None = None,
     contrast: float | None = None,
     tree: EdgeTree | None = None,
+    dip: float | None = None,
 ) -> inversion.Inversion:
-    """Fit a rectangular block of long strike to each picked anomaly of a profile.
+    """Fit a dipping block of long strike to each picked anomaly of a profile.
 
     Blocks near enough to disturb each other are fitted together, with a regional line. Magnetisation is induced.
 
@@ -42,19 +43,25 @@ def invert_blocks(
         Of every block, in kg/m³ or A/m. By default it is fitted, though it trades against thickness.
     tree : EdgeTree, optional
         The profile's default `edge_tree`, if you have it, to save making it again.
+    dip : float, optional
+        Of every block, in degrees down from the line's direction, from 5 to 175: 90 is upright, and more dips toward
+        the line's start. By default it is fitted, and stays near upright where the data say little of it.
 
     Returns
     -------
     Inversion
-        `blocks` has a row for each: left and right along the line and top and bottom below the ground, in metres, and
-        the contrast. `deviations` has their standard deviations, and `fitted` their field with the regional.
+        `blocks` has a row for each: its top's left and right along the line, and top and bottom below the ground, in
+        metres; and the contrast. `deviations` has their standard deviations, and `fitted` their field with the
+        regional. `dips` are in degrees, as `dip` is. `thicknesses` are metres between the closer pair of faces, and
+        `products` those times the contrast, in kg/m² or A. These three have `dip_deviations`, `thickness_deviations`
+        and `product_deviations`.
 
     References
     ----------
     Boschetti, F., Therond, V. and Hornby, P., 2004. Feature removal and isolation in potential field data.
     """
     reader = Fields()
-    given = {"profile": profile, "picks": picks, "sensor": sensor, "contrast": contrast, "tree": tree}
+    given = {"profile": profile, "picks": picks, "sensor": sensor, "contrast": contrast, "tree": tree, "dip": dip}
     given = reader.arguments(inversion.invert_blocks, given)
     if reader.frame is None:
         return inversion.invert_blocks(**given)

@@ -10,9 +10,9 @@ from in_qgis import column, points, read_raster, run
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LightSource, Normalize
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
+from matplotlib.patches import Polygon
 
-from ..algorithms.forward.blocks import SIDES, Sensor, block_field
+from ..algorithms.forward.blocks import SIDES, Sensor, block_corners, block_field
 from .panels import FOLDER
 
 
@@ -42,9 +42,11 @@ def two_blocks(figure: Figure) -> None:
     removal.legend(frameon=False)
     blocks = _layer("invertblocks", INPUT=line, PICKS=points([650, 1650]), CONTRAST=250)
     found = np.array([column(blocks, side) for side in SIDES]).T
-    for model, style in ((truth, {"color": "0.8"}), (found, {"fill": False, "color": "C3"})):
-        for left, right, top, bottom, _ in model:
-            section.add_patch(Rectangle((left, top), right - left, bottom - top, **style))
+    dips = np.where(column(blocks, "dip_direction") < 180, column(blocks, "dip"), 180 - column(blocks, "dip"))
+    for block in truth:
+        section.add_patch(Polygon(block_corners(block), color="0.8"))
+    for block, dip in zip(found, dips):
+        section.add_patch(Polygon(block_corners(block, dip), fill=False, color="C3"))
     section.set(ylim=(150, 0), ylabel="Depth (m)", xlabel="Distance (m)", title="Inverted blocks on the true ones")
 
 

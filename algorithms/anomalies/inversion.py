@@ -8,33 +8,40 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..edges.tree import EdgeTree, edge_tree
-from ..fitting.noise import correlation_length
 from ..forward.blocks import Sensor, block_field
 from ..readings.profile import Profile
 from ..runtime import progress
 from ..runtime.arrays import Array
 from ..runtime.errors import InputError
-from ..runtime.figures import figure
-from .block_fit import SHARE, BlockFitter, Fit
+from .block_ensemble import ensemble_deviations
+from .block_fit import BlockFitter
+from .block_notes import report_blocks
+from .block_prior import FLATTEST, BlockPrior
+from .block_search import best_fits
 from .on_profiles import find_spans
 from .spans import Pick, Span
 
 WINDOW_WIDTHS = 6
 """How far the data are fitted to each side, in widths of the anomaly."""
 MOST_SAMPLES = 1500
-SHARES = np.linspace(0.04, 0.96, 13)
-"""Of half the thickness over the middle depth: where the likelihood of a loose thickness is profiled."""
-STARTS = ((1.0, 0.3, 0), (0.5, 0.8, 0), (2.5, 0.7, -1), (2.5, 0.7, 1), (2.0, 0.5, 0), (0.9, 0.1, 0))
-"""Width, middle depth and shift, in widths of the anomaly, which may be that of just one side of a wide block."""
 
 
 @dataclass(frozen=True)
 class Inversion:
     blocks: Array
-    """One row of `SIDES` per block, in order along the line. Depths are below the ground."""
+    """One row of `SIDES` per block, in order along the line. Left and right are the top's; depths are below ground."""
     deviations: Array
     fitted: Profile
     """The blocks' field and the regional line."""
+    dips: Array
+    """Degrees down from the line's direction: over 90, a block dips toward the line's start."""
+    dip_deviations: Array
+    thicknesses: Array
+    """Metres between each block's closer pair of faces."""
+    thickness_deviations: Array
+    products: Array
+    """Thickness times contrast, in kg/m² or A."""
+    product_deviations: Array
 
 
 def invert_blocks(
@@ -43,39 +50,52 @@ def invert_blocks(
     sensor: Sensor | None = None,
     contrast: float | None = None,
     tree: EdgeTree | None = None,
+    dip: float | None = None,
 ) -> Inversion:
-    """One block per picked anomaly. Blocks near enough to disturb each other are fitted together."""
+    """One block per picked anomaly. Blocks near enough to disturb each other are fitted together.
+
+    The profile is in mGal or nT, and the picks in metres along it. A `contrast` in kg/m³ or A/m, or a `dip` in degrees
+    down from the line's direction, is held. After Boschetti and others (2004, section 5.2).
+    """
     sensor, tree = sensor or Sensor(), tree or edge_tree(profile)
     if contrast == 0:
         raise InputError("A contrast of zero makes no anomaly. Give another, or leave it unset.")
+    if dip is not None and not FLATTEST <= dip <= 180 - FLATTEST:
+        raise InputError(
+            f"The dip is {dip:g}°. Give {FLATTEST:g} to {180 - FLATTEST:g}, where 90 is upright, or leave it unset."
+        )
     if sensor.magnetic and abs(sensor.phase) < 0.01:
         raise InputError("The field runs along the blocks' strike, so they make no anomaly. Check its direction.")
     groups = _groups(find_spans(tree, picks))
     if not groups:
         raise InputError("No pick is on an anomaly. Put the picks on peaks or troughs.")
     x, values = profile.distance, profile.values.astype(float)
-    blocks, deviations, windows = [], [], []
+    figures, deviations, windows = [], [], []
     for index, spans in enumerate(groups):
         low, high = _window(spans)
         inside = np.flatnonzero((x >= low) & (x <= high) & np.isfinite(values))
-        if inside.size < 5 * len(spans) + 6:
+        if inside.size < 6 * len(spans) + 5:
             raise InputError(f"{inside.size} readings cannot fix {len(spans)} blocks. Pick fewer, or sample finer.")
         run = -(-inside.size // MOST_SAMPLES)
         runs = inside[: inside.size // run * run].reshape(-1, run)
-        # Left free, two blocks fit as well as one that spans both, less one in the gap.
-        slack = (1.5 if len(spans) > 1 else WINDOW_WIDTHS) * sensor.magnetic + 0.1
-        centres = np.array([(span.left - slack * span.width, span.right + slack * span.width) for span in spans])
-        fitter = BlockFitter(x[runs].mean(1), values[runs].mean(1), sensor, contrast, centres)
+        distances = x[runs].mean(1)
+        prior = BlockPrior(spans, distances, sensor, dip)
+        fitter = BlockFitter(distances, values[runs].mean(1), sensor, contrast, prior)
         with progress.part(index, len(groups)):
-            best = _best_fit(fitter, spans)
-            deviations.append(_deviations(fitter, best))
-        blocks.append(best.blocks)
+            fits, noise = best_fits(fitter)
+            deviations.append(ensemble_deviations(fitter, fits, noise))
+        figures.append(fits[0].figures)
         windows.append(inside)
-        _report_fit(fitter, best, deviations[-1], tree.space.model.noise_deviation)
-    model = np.sum([block_field(x, block, sensor)[0] for block in np.concatenate(blocks)], 0)
+        report_blocks(fitter, fits[0], deviations[-1], tree.space.model.noise_deviation)
+    found, spread = np.concatenate(figures), np.concatenate(deviations)
+    blocks, (dips, thicknesses, products) = found[:, :5], found[:, 5:8].T
+    model = np.sum([block_field(x, block, sensor, angle)[0] for block, angle in zip(blocks, dips)], 0)
     lines = [np.polynomial.Polynomial.fit(x[w], (values - model)[w], 1)(x[w[[0, -1]]]) for w in windows]
     regional = np.interp(x, np.concatenate([x[w[[0, -1]]] for w in windows]), np.concatenate(lines))
-    return Inversion(np.concatenate(blocks), np.concatenate(deviations), profile.with_values(model + regional))
+    fitted = profile.with_values(model + regional)
+    return Inversion(
+        blocks, spread[:, :5], fitted, dips, spread[:, 5], thicknesses, spread[:, 6], products, spread[:, 7]
+    )
 
 
 def _window(spans: list[Span]) -> tuple[float, float]:
@@ -90,65 +110,3 @@ def _groups(spans: list[Span]) -> list[list[Span]]:
             group = groups.pop() + group
         groups.append(group)
     return groups
-
-
-def _best_fit(fitter: BlockFitter, spans: list[Span]) -> Fit:
-    def start(span: Span, width: float, depth: float, shift: float) -> list[float]:
-        centre = (span.left + span.right) / 2 if fitter.sensor.magnetic else span.centre
-        return [centre + shift * span.width, np.log(width * span.width), np.log(depth * span.width), 0.4]
-
-    fits = [fitter.fit(np.array([start(span, *shape) for span in spans]), evaluations=25) for shape in STARTS]
-    best = min(fits, key=lambda fit: fit.cost)
-    for index, span in enumerate(spans if len(spans) > 1 else []):
-        for shape in STARTS[:4]:
-            shapes = best.shapes.copy()
-            shapes[index] = start(span, *shape)
-            best = min(best, fitter.fit(shapes, evaluations=15), key=lambda fit: fit.cost)
-    return fitter.fit(best.shapes, evaluations=400)
-
-
-def _noise_variance(fit: Fit) -> float:
-    """From the residual, raised by its correlation length where it is not white."""
-    return fit.cost / (fit.residual.size - fit.blocks.size - 2) * correlation_length(fit.residual) + 1e-300
-
-
-def _deviations(fitter: BlockFitter, best: Fit) -> Array:
-    """Linear where that holds. Where a thickness is loose, the RMS departure over all thicknesses that fit."""
-    noise = _noise_variance(best)
-    variances = noise * best.covariance.diagonal().reshape(-1, 5)
-    for index in progress.steps(range(len(best.blocks))):
-        thickness = best.blocks[index, 3] - best.blocks[index, 2]
-        if variances[index, 3] < (0.2 * thickness) ** 2:
-            continue
-        fits, share = [best], best.shapes[index, SHARE]
-        for shares in (SHARES[share < SHARES], SHARES[share >= SHARES][::-1]):
-            shapes = best.shapes.copy()
-            for shapes[index, SHARE] in shares:
-                fits.append(fitter.fit(shapes, index, evaluations=20))
-                shapes[:] = fits[-1].shapes
-                if fits[-1].cost > best.cost + 25 * noise:
-                    break
-        costs = np.array([fit.cost for fit in fits[1:]])
-        if np.count_nonzero(costs < best.cost + 6 * noise) >= 2:
-            departures = [
-                (fit.blocks - best.blocks)[index] ** 2 + noise * fit.covariance.diagonal().reshape(-1, 5)[index]
-                for fit in fits[1:]
-            ]
-            variances[index] = np.average(departures, 0, np.exp((costs.min() - costs) / (2 * noise)))
-    return np.sqrt(variances)
-
-
-def _report_fit(fitter: BlockFitter, fit: Fit, deviations: Array, noise: float) -> None:
-    for (left, right, _, _, contrast), deviation in zip(fit.blocks, deviations):
-        if deviation[4] > 0.25 * abs(contrast):
-            progress.warn(
-                f"For the block at {(left + right) / 2:.0f} m the data cannot separate contrast from thickness: "
-                "they fix little more than the product. Give the contrast."
-            )
-    misfit = float(np.sqrt(np.mean(fit.residual**2)))
-    progress.inform(f"The blocks fit to {figure(misfit)} RMS, where the noise is {figure(noise)}.")
-    if misfit > 3 * noise + 0.05 * fitter.values.std():
-        progress.warn(
-            f"The blocks leave {figure(misfit)} RMS unexplained, so they are a rough model. Pick the neighbours too or "
-            "isolate the anomaly first, and check the kind of field, its direction and the contrast's sign."
-        )

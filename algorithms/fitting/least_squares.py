@@ -1,4 +1,4 @@
-"""Nonlinear least squares within bounds, by variable projection, and the covariance of the result.
+"""Nonlinear least squares within bounds, by variable projection.
 
 A model's linear unknowns are solved for at every step, so only the others are searched. Their Jacobian is taken as
 P J, where P projects out the linear unknowns' columns.
@@ -46,12 +46,3 @@ def variable_projection(
     return least_squares(
         residual, first, jacobian, bounds, x_scale=steps, max_nfev=evaluations, gtol=1e-14, ftol=1e-7
     ).x
-
-
-def covariance(jacobian: Array, by_unknown: Array) -> Array:
-    """B (BᵀJᵀJB)⁻¹ Bᵀ for noise of unit variance. J is by some quantities, and B is those by the free unknowns."""
-    columns = jacobian @ by_unknown
-    norms = np.linalg.norm(columns, axis=0) + 1e-300
-    _, singular, directions = np.linalg.svd(columns / norms, full_matrices=False)
-    root = by_unknown / norms @ (directions.T / np.maximum(singular, 1e-12))
-    return root @ root.T

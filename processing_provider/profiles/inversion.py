@@ -27,17 +27,19 @@ if TYPE_CHECKING:
     from ...algorithms.lines.survey import Line
     from .source import ProfileSource
 
+ADDED_FIELDS = ("dip", "dip_sd", "dip_direction", "thickness", "thickness_sd", "product", "product_sd")
+
 
 class InvertBlocks(ProfileReader):
     identifier, title, section = "invertblocks", "Invert for blocks", "Anomalies"
     keywords = "model,inversion,dyke,prism"
     manual = """
-        Fits a rectangular block to each picked anomaly, with a regional line. Use it to put numbers on a body's
-        position, width, depth and contrast. It needs no starting model.
+        Fits a dipping block to each picked anomaly, with a regional line. Use it to put numbers on a body's
+        position, width, depth, dip and contrast. It needs no starting model.
 
         Each figure has a standard deviation. Noisy data often fix only the product of contrast and thickness: you
-        are told when, and giving the contrast cures it. Pick strong neighbours too, or isolate the anomaly first.
-        Magnetisation is taken along the ambient field.
+        are told when, the product is given, and giving the contrast cures it. Pick strong neighbours too, or isolate
+        the anomaly first. Magnetisation is taken along the ambient field, so remanence gives a false dip.
     """
 
     def inputs(self) -> list[Parameter]:
@@ -59,8 +61,17 @@ class InvertBlocks(ProfileReader):
             ),
             number("DECLINATION", "Declination (°)", "Clockwise from the map's north."),
             dates.date_input(),
+            number("DIP", "Dip (°)", "Held fixed when given: 90 is upright. Unset: fitted."),
+            number(
+                "DIP_DIRECTION",
+                "Dip direction (°)",
+                "For a given dip: clockwise from north. Blocks dip toward the end of their line that is nearer to it.",
+            ),
             parameters.features_output(
-                "Blocks", compat.LINES, "One line per block: left, right, top, bottom, contrast, and each with _sd."
+                "Blocks",
+                compat.LINES,
+                "One line per block, along its top: left, right, top, bottom, contrast, dip, thickness and product "
+                "(thickness times contrast), each with _sd; and dip_direction.",
             ),
             parameters.features_output("Fit", compat.POINTS, "The readings, with the model's field.", "FIT", True),
         ]
@@ -73,6 +84,7 @@ class InvertBlocks(ProfileReader):
         from ..styling import edge_styles, styles
         from .sink import write_profiles
 
+        dip, direction = _given_dip(run)
         contrast, source = run.optional_number("CONTRAST"), self.read(run)
         with progress.stage(0.3, 0.9):
             picked = picks_by_line(source.survey.lines, picks.read_picks(run, source.crs))
@@ -81,10 +93,12 @@ class InvertBlocks(ProfileReader):
 
             def invert(line: Line) -> Inversion:
                 profile = line.profile.with_values(scale * line.profile.values)
-                return invert_blocks(profile, picked[line], replace(sensor, azimuth=line.azimuth), contrast)
+                along = replace(sensor, azimuth=line.azimuth)
+                return invert_blocks(profile, picked[line], along, contrast, dip=_dip_along(line, dip, direction))
 
             fits = each_line(list(picked), invert)
-        fields = source.line_fields(**{name + end: float for end in ("", "_sd") for name in SIDES})
+        names = (*SIDES, *(f"{side}_sd" for side in SIDES), *ADDED_FIELDS)
+        fields = source.line_fields(**dict.fromkeys(names, float))
         blocks = [block for line, fit in fits for block in _block_features(line, fit)]
         sinks.write_features(run, "OUTPUT", fields, blocks, len(blocks), compat.LINE, source.crs)
         run.present("OUTPUT", f"{source.name}: blocks", edge_styles.blocks)
@@ -136,11 +150,40 @@ def _sensor(run: Run, kind: str, source: ProfileSource, lines: list[Line]) -> Se
     return replace(sensor, inclination=run.number("INCLINATION"), declination=run.optional_number("DECLINATION") or 0)
 
 
+def _given_dip(run: Run) -> tuple[float | None, float | None]:
+    from ...algorithms.anomalies.block_prior import FLATTEST
+
+    dip, direction = run.optional_number("DIP"), run.optional_number("DIP_DIRECTION")
+    if dip is None:
+        if direction is not None:
+            run.warn(f"'{run.label('DIP_DIRECTION')}' is not used without '{run.label('DIP')}'. Both are fitted.")
+    elif not FLATTEST <= dip <= 90:
+        raise InputError(f"The dip is {dip:g}°. Give {FLATTEST:g} to 90, where 90 is upright, or leave it unset.")
+    elif dip < 90 and direction is None:
+        raise InputError(f"Blocks that dip at {dip:g}° could lean either way. Give '{run.label('DIP_DIRECTION')}'.")
+    return dip, direction
+
+
+def _dip_along(line: Line, dip: float | None, direction: float | None) -> float | None:
+    """Degrees down from the line's own direction, so that lines flown either way get the same blocks."""
+    if dip is None or direction is None or dip == 90:
+        return dip
+    turn = abs((direction - line.azimuth + 180) % 360 - 180)
+    if abs(turn - 90) < 10:
+        raise InputError(
+            f"The dip direction, {direction:g}°, is across the line, and blocks can dip only along it. "
+            f"Give {line.azimuth % 360:.0f} or {(line.azimuth + 180) % 360:.0f}."
+        )
+    return dip if turn < 90 else 180 - dip
+
+
 def _block_features(line: Line, fit: Inversion) -> Iterator[QgsFeature]:
     import numpy as np
 
     from ..reading.vectors import line_geometry
 
-    for block, deviations in zip(fit.blocks.tolist(), fit.deviations.tolist()):
-        geometry = line_geometry(*line.position(np.linspace(block[0], block[1], 9)))
-        yield sinks.new_feature(geometry, [line.label, *block, *deviations])
+    dips = np.c_[np.minimum(fit.dips, 180 - fit.dips), fit.dip_deviations, (line.azimuth + 180 * (fit.dips > 90)) % 360]
+    products = np.c_[fit.thicknesses, fit.thickness_deviations, fit.products, fit.product_deviations]
+    for row in np.c_[fit.blocks, fit.deviations, dips, products].tolist():
+        geometry = line_geometry(*line.position(np.linspace(row[0], row[1], 9)))
+        yield sinks.new_feature(geometry, [line.label, *row])

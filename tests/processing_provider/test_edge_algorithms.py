@@ -76,6 +76,27 @@ def test_a_magnetic_block_is_inverted_along_the_lines_own_azimuth():
         run("invertblocks", **options)
 
 
+@pytest.mark.parametrize("held", [{}, {"DIP": 50, "DIP_DIRECTION": 260}])
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_block_dips_the_same_way_whichever_way_its_line_was_flown(step, held):
+    values = block_field(X, np.array([1200, 1300, 60, 360, 400]), Sensor(), 130)[0]
+    line = points(X[::step], value=values[::step])
+    (found,) = layer("invertblocks", INPUT=line, PICKS=points(1200), **held).getFeatures()
+    thickness = 100 * np.sin(np.radians(50))
+    expected = {"dip": 50, "dip_direction": 270, "thickness": thickness, "product": 400 * thickness}
+    assert {name: found[name] for name in expected} == pytest.approx(expected, 1e-3)
+    assert (found["dip_sd"] == 0) == bool(held) and 0 < found["product_sd"] < 0.01 * found["product"]
+
+
+@pytest.mark.parametrize(
+    ("held", "message"),
+    [({"DIP": 0}, "5 to 90"), ({"DIP": 60}, "either way"), ({"DIP": 60, "DIP_DIRECTION": 0}, "90 or 270")],
+)
+def test_a_dip_that_cannot_be_held_is_an_error(held, message):
+    with pytest.raises(QgsProcessingException, match=message):
+        layer("invertblocks", INPUT=points(X, value=LEFT), PICKS=points(X[LEFT.argmax()]), **held)
+
+
 def test_source_depths_and_peeling():
     assert column(layer("sourcedepths"), "depth") == pytest.approx([80, 120] * 3, 0.05)
     peeled = layer("profilepeel", INPUT=survey(0.1 * LEFT + line_mass(X, 1600, 400)), DISTANCE=120)

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from potfield.algorithms.runtime.errors import InputError
 from potfield.ui import PROJECT_ENTRY
 from potfield.ui.common.grid_run import GridRun
 from potfield.ui.launcher import Launcher
+from potfield.ui.profile_dock.section import draw_section
 from potfield.ui.profile_dock.state import Origin, State
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer
 from qgis.gui import QgsRubberBand
@@ -137,6 +139,14 @@ def test_a_flight_line_is_picked_and_its_section_drawn(desk):
     analysis = desk.click_plot(4000)
     assert analysis.sources[0].depth == pytest.approx(250, 0.02) and len(desk.dock.plots.section.patches) == 1
     assert analysis.inversion.blocks[0, 2:4].mean() == pytest.approx(250, 0.05)
+    dipping = replace(analysis.inversion, blocks=np.array([[3900, 4000, 100, 300, 42.0]]), dips=np.array([135.0]))
+    dipping = replace(dipping, deviations=np.full((1, 5), 30.0), dip_deviations=np.array([4.0]))
+    dipping = replace(dipping, products=np.array([2970.0]), product_deviations=np.array([120.0]))
+    section = desk.dock.plots.section
+    draw_section(section, replace(analysis, inversion=dipping), "k", "r", "b")
+    corners = [(3900, 100), (4000, 100), (3800, 300), (3700, 300)]
+    assert section.patches[0].get_xy()[:4] == pytest.approx(np.array(corners))
+    assert section.texts[-1].get_text() == "thickness × contrast 2970 ± 120 kg/m², 45 ± 4°"
 
 
 def test_a_line_feature_is_picked_and_files_are_saved(desk, tmp_path):

@@ -5,8 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from matplotlib.colors import to_rgb
-from matplotlib.patches import Rectangle
+from matplotlib.patches import Polygon
+from qgis.PyQt.QtCore import QCoreApplication
 
+from ...algorithms.anomalies.block_notes import contrast_units, only_product_fixed, with_deviation
+from ...algorithms.anomalies.inversion import Inversion
+from ...algorithms.forward.blocks import block_corners
 from .analysis import Analysis
 from .depth_notes import rough_sources, under
 
@@ -37,15 +41,29 @@ def draw_section(axes: Any, analysis: Analysis, ink: str, colour: str, selected:
         axes.annotate(text, (source.distance, source.depth), **{**note, **side, "color": tint})
         deepest = max(deepest, source.depth + min(source.depth_sd, source.depth / 3))
     if analysis.inversion:
-        unit = "A/m" if analysis.state.kind.endswith("nT") else "kg/m³"
-        for (left, right, top, bottom, contrast), sd in zip(analysis.inversion.blocks, analysis.inversion.deviations):
-            axes.add_patch(
-                Rectangle((left, top + height), right - left, bottom - top, fc=(*to_rgb(colour), 0.4), ec=colour)
-            )
+        for index, (block, dip) in enumerate(zip(analysis.inversion.blocks, analysis.inversion.dips)):
+            left, right, top, bottom, _ = block
+            outline = block_corners(block, dip)
+            outline[:, 1] += height
+            axes.add_patch(Polygon(outline, fc=(*to_rgb(colour), 0.4), ec=colour))
             floor = min(bottom, 4 * top + right - left) + height  # a bottom far down is barely known
             above = {**note, "xytext": (0, 2), "ha": "center", "va": "bottom"}
-            axes.annotate(f"{contrast:.3g} ± {sd[4]:.2g} {unit}", ((left + right) / 2, top + height), **above)
+            label = _block_label(analysis.inversion, index, analysis.state.kind.endswith("nT"))
+            axes.annotate(label, ((left + right) / 2, top + height), **above)
             deepest = max(deepest, floor)
     if height:
         axes.axhline(height, color=ink, lw=0.6, ls=":")
     axes.set_ylim(1.25 * max(deepest, height), 0)
+
+
+def _block_label(found: Inversion, index: int, magnetic: bool) -> str:
+    """The contrast, or its product with the thickness where only that is fixed; and the dip."""
+    contrast = found.blocks[index, 4], found.deviations[index, 4]
+    product = found.products[index], found.product_deviations[index]
+    unit, product_unit, _ = contrast_units(magnetic)
+    text = with_deviation(*contrast, unit)
+    if only_product_fixed(*contrast, *product):
+        name = QCoreApplication.translate("Section", "thickness × contrast {0}")
+        text = name.format(with_deviation(*product, product_unit))
+    dip = min(found.dips[index], 180 - found.dips[index])
+    return f"{text}, {dip:.0f} ± {found.dip_deviations[index]:.0f}°"
