@@ -47,6 +47,7 @@ class BlockFitter:
         self.x, self.sensor, self.contrast, self.prior = x, sensor, contrast, prior
         self._line = np.linalg.qr(np.c_[np.ones(x.size), x - x.mean()])[0]
         self.values = projected_out(self._line, values - values.mean())
+        self._contrast_spread = prior.contrast_spread(self.values)
 
     def evaluate(
         self, unknowns: Array, noise: float, offsets: Array | None = None
@@ -60,7 +61,7 @@ class BlockFitter:
         columns = np.vstack([fields / noise, np.zeros((count + unknowns.size, count))])
         target = np.concatenate([self.values / noise, np.zeros(count), -unknowns]) + (0 if offsets is None else offsets)
         if self.contrast is None:
-            columns[size : size + count] = np.eye(count) / self.prior.contrast_spread
+            columns[size : size + count] = np.eye(count) / self._contrast_spread
             blocks[:, 4] = np.linalg.lstsq(columns, target, rcond=None)[0]
         else:
             blocks[:, 4] = self.contrast

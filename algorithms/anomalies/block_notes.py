@@ -12,6 +12,8 @@ from .block_fit import BlockFitter, Fit
 
 LOOSE = 0.25
 """The deviation, as a share of the figure, past which a contrast or a product is not fixed."""
+RARE = 6.0
+"""The multiple of the usual spread of contrasts that is past belief."""
 LOOSE_DIP = 20.0
 """Degrees of deviation, where the prior alone leaves 30."""
 
@@ -50,6 +52,8 @@ def report_blocks(fitter: BlockFitter, fit: Fit, deviations: Array, noise: float
             )
         if bottom > np.ptp(fitter.x) / 2 or (spread[3] > LOOSE * bottom and bottom > 3 * top):
             progress.inform(f"The data do not fix the bottom of {name}: it may lie much deeper.")
+        if abs(contrast) > RARE * fitter.prior.usual_contrast:
+            progress.warn(f"The contrast of {name} is more than rocks have. Check the readings' unit and kind.")
         if spread[5] > LOOSE_DIP:
             progress.inform(f"The data say little of the dip of {name}. Give the dip if you know it.")
     progress.inform(f"The blocks fit to {figure(misfit)} RMS, where the noise is {figure(noise)}.")

@@ -14,13 +14,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..forward.blocks import UPRIGHT, Sensor, leaning
+from ..forward.blocks import UPRIGHT, Sensor, block_field, leaning
 from ..runtime.arrays import Array
 from .spans import Span
 
-SIZES = (1.0, 0.15, 0.2)
+SIZES = (1.0, 0.15, 0.08)
 """The median depth, width and height, in widths of the anomaly. A block may be far thinner than its anomaly."""
-SIZE_SPREADS = (1.5, 1.6, 2.0)
+SIZE_SPREADS = (1.5, 1.6, 2.2)
 """Of their natural logs."""
 POSITION_SPREAD = 3.0
 """In widths of the anomaly."""
@@ -44,13 +44,19 @@ class BlockPrior:
         self._mean = np.c_[centre, self._logs(SIZES), (dip or UPRIGHT) * ones]
         self._spread = np.c_[POSITION_SPREAD * width, np.outer(ones, SIZE_SPREADS), DIP_SPREAD * ones]
         self.free = np.tile([True, True, True, True, dip is None], (len(spans), 1))
-        self.contrast_spread = MAGNETISATION_SPREAD if sensor.magnetic else DENSITY_SPREAD
+        self.usual_contrast = MAGNETISATION_SPREAD if sensor.magnetic else DENSITY_SPREAD
+        stout = np.c_[centre - width / 2, centre + width / 2, width / 4, 2 * width, ones]
+        self._unit_range = max(float(np.ptp(block_field(x, block, sensor)[0])) for block in stout)
         # Left free, two blocks fit as well as one that spans both, less one in the gap.
         slack = width * ((1.5 if len(spans) > 1 else 6) * sensor.magnetic + 0.1)
         low = np.c_[left - slack, np.outer(ones, [*np.log([self._lift + least / 100, least, least]), FLATTEST])]
         sizes = np.log([self._lift + length, 4 * length, 2 * length])
         high = np.c_[right + slack, np.outer(ones, [*sizes, 180 - FLATTEST])]
         self.bounds = self._scores(low), self._scores(high)
+
+    def contrast_spread(self, values: Array) -> float:
+        """In kg/m³ or A/m: the usual one, unless even a stout, shallow block would need more to make these readings."""
+        return max(self.usual_contrast, 2 * float(np.ptp(values)) / self._unit_range)
 
     def start(self, width: float, depth: float, shift: float, dip: float) -> Array:
         """The unknowns of blocks as high as they are deep. Lengths are in widths of each anomaly."""

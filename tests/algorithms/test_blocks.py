@@ -100,6 +100,12 @@ def test_of_a_compact_block_the_mass_is_given(rng):
     assert "section's area" in inverted(values, [Pick.at(2000)], GRAVITY)[1]
 
 
+def test_readings_in_the_wrong_unit_keep_their_shape_and_are_questioned(rng):
+    values = noisy(rng, field((1900, 2100, 60, 300, 3e5), GRAVITY, 60), 0.01)
+    found, said = inverted(values, [Pick.at(2030)], GRAVITY)
+    assert found.blocks[0] == pytest.approx([1900, 2100, 60, 300, 3e5], 0.15) and "more than rocks have" in said
+
+
 def test_a_bottomless_block_is_named(rng):
     values = noisy(rng, field((1900, 2100, 60, 1e6, 2), MAGNETIC), 0.05)
     found, said = inverted(values, [Pick.at(2000)], MAGNETIC)
