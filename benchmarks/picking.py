@@ -10,7 +10,7 @@ from typing import Any
 import in_qgis
 import numpy as np
 from crowded import CELL, HEIGHT, crowd
-from qgis.core import QgsRasterLayer
+from qgis.core import QgsRasterLayer, QgsRectangle
 from qgis.PyQt.QtCore import QEvent, QObject
 
 from ..algorithms.bodies.observed import TOTAL_FIELD
@@ -21,6 +21,8 @@ from .measure import row
 SIDE, CLICKS = 2000, 7
 CORNER = 800
 """Row and column of the large grid at which the small one lies in it."""
+BORDER = 30
+"""No click is within so many cells of the small grid's edge, beyond which the two grids differ."""
 GOALS = {"first answer": "2 s", "outline and preview": "", "full ensemble": "10 s"}
 
 
@@ -46,14 +48,15 @@ class _Watch(QObject):
         self.times.setdefault(stage, time.perf_counter())
 
 
-def _clicks(path: Path, values: Array, places: Array) -> dict[str, Array]:
-    """Seconds to each stage, for each click. The grid has only been opened, and the whole of it is in view."""
+def _clicks(path: Path, values: Array, places: Array, view: Array) -> dict[str, Array]:
+    """Seconds to each stage, for each click. The grid has only been opened. `view` has the corners of the map."""
     from picking_desk import PickingDesk
 
     desk, grid = PickingDesk(), QgsRasterLayer(in_qgis.write_raster(path, values[::-1], CELL), "grid")
     styles.field_map(grid)
     desk.take_tool(grid)
     desk.describe(kind=TOTAL_FIELD, clearance=HEIGHT, strength=52000, inclination=-60, declination=5)
+    desk.canvas.setExtent(QgsRectangle(*(view + np.array([in_qgis.EAST, in_qgis.NORTH])).ravel()))
     watch, found = _Watch(desk), []
     for place in places.tolist():
         desk.panel.clear.click()
@@ -62,7 +65,7 @@ def _clicks(path: Path, values: Array, places: Array) -> dict[str, Array]:
         start = time.perf_counter()
         desk.gesture(place)
         desk.settle(lambda: desk.answer is not None and "full ensemble" not in watch.times)
-        found.append([watch.times.get(stage, np.nan) - start for stage in GOALS])
+        found.append([watch.times[stage] - start if desk.answer else np.nan for stage in GOALS])
     desk.finish()
     return dict(zip(GOALS, np.transpose(found)))
 
@@ -72,11 +75,13 @@ def main() -> None:
     random = np.random.default_rng(0)
     scene = crowd(random)
     part = scene.values(random)
-    places = CELL * np.array([cell[0, ::-1] for cell in map(scene.click, scene.sources) if cell is not None][:CLICKS])
+    cells = np.array([cell[0, ::-1] for cell in map(scene.click, scene.sources) if cell is not None])
+    places = CELL * cells[((cells >= BORDER) & (cells < len(part) - BORDER)).all(1)][:CLICKS]
+    view, shift = CELL * np.array([(0, 0), part.shape]), CELL * CORNER  # the same, so that clicks land alike
     whole = np.pad(part, (CORNER, SIDE - CORNER - len(part)), "symmetric")
     with tempfile.TemporaryDirectory() as folder:
-        large = _clicks(Path(folder, "large.tif"), whole, places + CELL * CORNER)  # first, so that it starts cold
-        small = _clicks(Path(folder, "small.tif"), part, places)
+        large = _clicks(Path(folder, "large.tif"), whole, places + shift, view + shift)  # first, so that it starts cold
+        small = _clicks(Path(folder, "small.tif"), part, places, view)
     for stage, goal in GOALS.items():
         for label, summary in (("median", np.nanmedian), ("slowest", np.nanmax)):
             measured, reference = (float(summary(each[stage])) for each in (large, small))
