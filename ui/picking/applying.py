@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from qgis.core import QgsProject
-from qgis.gui import QgsCollapsibleGroupBox
 from qgis.PyQt.QtCore import QObject, pyqtSignal
-from qgis.PyQt.QtWidgets import QDialog
+from qgis.PyQt.QtWidgets import QDialog, QGroupBox
 
 from ..common.grid_layers import shown_band_of
 from ..common.grid_run import AlgorithmRun, GridRun, RunBar
@@ -74,8 +73,8 @@ class Applier(QObject):
             return
         self.dialog = createAlgorithmDialog("potfield:reducetopole", reduction_parameters(grid, answer))
         self.dialog.show()
-        for advanced in self.dialog.findChildren(QgsCollapsibleGroupBox):  # where that direction is
-            advanced.setCollapsed(False)
+        for advanced in self.dialog.findChildren(QGroupBox):  # where that direction is
+            advanced.setProperty("collapsed", False)
 
     def _follow(self, run: AlgorithmRun) -> None:
         self._run = run
