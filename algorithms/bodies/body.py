@@ -57,8 +57,8 @@ class Body:
     @cached_property
     def free(self) -> Array:
         """The indices of the numbers that a fit may change."""
-        indices = np.r_[: COMMON if self.tapers else SHORTENING, COMMON : self.numbers.size]
-        return np.delete(indices, self.held) if self.held else indices
+        fixed = {*self.held, *(() if self.tapers else range(SHORTENING, COMMON))}
+        return np.array([index for index in range(self.numbers.size) if index not in fixed])
 
     @property
     def depth(self) -> float:
@@ -149,13 +149,15 @@ class Body:
 def sections(plan: PlanForm, numbers: Array, shares: Array) -> Array:
     """By row of numbers, share of the height, and corner."""
     each, shares = numbers[:, :COMMON].T[:, :, None, None], shares[..., None]
-    bulge = 4 * shares * (1 - shares)
-    length = np.exp(each[LENGTH]) * (1 + np.expm1(each[SHORTENING]) * shares)
-    width = np.exp(each[WIDTH] + each[BELLY] * bulge) * (1 + np.expm1(each[THINNING]) * shares)
-    length = length + (width - width / np.exp(each[BELLY] * bulge))  # it swells by as many metres all round
+    length, width, shift = np.exp(each[LENGTH]), np.exp(each[WIDTH]), (each[PLUNGE] + 1j * each[LEAN]) * shares
+    if each[SHORTENING:].any():
+        bulge = 4 * shares * (1 - shares)
+        length, width = (size * (1 + np.expm1(each[i]) * shares) for size, i in ((length, SHORTENING), (width, THINNING)))
+        swelling = np.expm1(each[BELLY] * bulge)
+        length, width = length * (1 + swelling * width / (length + width)), width * (1 + swelling * length / (length + width))
+        shift = shift + 1j * each[CURVE] * bulge / 4
     draw = {PlanForm.BOX: _box, PlanForm.RIBBON: _ribbon, PlanForm.BLOB: _blob}[plan]
-    shift = np.exp(each[HEIGHT]) * ((each[PLUNGE] + 1j * each[LEAN]) * shares + 1j * each[CURVE] * bulge / 4)
-    outline = draw(np.maximum(length, 0.05 * np.exp(each[LENGTH])), width, numbers[:, None, COMMON:]) + shift
+    outline = draw(length, width, numbers[:, None, COMMON:]) + np.exp(each[HEIGHT]) * shift
     return each[EAST] + 1j * each[NORTH] + outline * np.exp(1j * each[STRIKE])
 
 

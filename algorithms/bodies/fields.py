@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..forward.plates import Plates
@@ -32,7 +34,7 @@ class Response:
     def derivatives(self, strength: Array) -> Array:
         """By free number, in strides, and sensor."""
         body, couplings = self._body, strength @ self._physics.terms
-        nudges = np.r_[np.zeros((1, body.numbers.size)), NUDGE * np.diag(strides(body))[body.free]]
+        nudges = np.concatenate([np.zeros((1, body.numbers.size)), NUDGE * np.diag(strides(body))[body.free]])
         nudged = stack(body.plan, body.numbers + nudges, self.plates)
         moves, sinks, swells = ((part[1:] - part[0]) / NUDGE for part in nudged)
         total, count = swells @ (couplings @ self._each), len(moves)
@@ -41,10 +43,21 @@ class Response:
             at_start, at_end, sinking = part.pull_changes() if gravity else part.gradient_changes(couplings)
             weights = self._thicknesses[run] * (couplings[0] if gravity else 1)
             outward = part.normal.conj() * weights[:, None]
-            for change, move in ((at_start, moves[:, run]), (at_end, np.roll(moves[:, run], -1, -1))):
+            for change, move in ((at_start, moves[:, run]), (at_end, moves[:, run, part.following])):
                 total += (move * outward).real.reshape(count, -1) @ change.reshape(-1, total.shape[1])
             total += sinks[:, run] * weights @ sinking
         return total
+
+
+def rough_fields(bodies: Sequence[Body], physics: Physics, places: Array, elevations: Array, plates: int) -> Array:
+    """By body, part of the strength and sensor, for many bodies of one form and level at once."""
+    corners, depths, thicknesses = stack(bodies[0].plan, np.array([body.numbers for body in bodies]), plates)
+    found = np.empty((len(bodies), physics.size, places.size))
+    for run in threads.blocks(len(bodies), corners[0].size * places.size, ENTRIES):
+        part = Plates(np.concatenate(corners[run]), depths[run].ravel(), places, elevations - bodies[0].level)
+        each = (part.pulls() if physics.is_gravity else part.gradients()).reshape(*depths[run].shape, -1)
+        found[run] = physics.terms @ (thicknesses[run, None] @ each).reshape(len(each), -1, places.size)
+    return found
 
 
 def field_of(body: Body, physics: Physics, places: Array, elevations: Array | float, precision: float = 2.0) -> Array:

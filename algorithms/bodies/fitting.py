@@ -10,12 +10,12 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
-from scipy.linalg import block_diag, solve_triangular
+from scipy.linalg import solve_triangular
 
 from ..runtime import progress
 from ..runtime.arrays import Array
 from .body import DEPTH, Body
-from .fields import Response
+from .fields import Response, rough_fields
 from .physics import Physics
 from .priors import shape_prior, strides
 from .windows import BodyWindow
@@ -68,6 +68,9 @@ class Noise(Protocol):
 
     def misfit(self, innovations: Array) -> float:
         """−2 ln of the likelihood, less a constant."""
+
+    def misfits(self, innovations: Array) -> Array:
+        """The same for each column."""
 
     def weights(self, innovations: Array) -> Array:
         """The inverse variances under which least squares lowers the misfit."""
@@ -126,16 +129,30 @@ class BodyProblem:
         for number, member in enumerate(members):
             own, (_, residuals, rows) = slice(number * size, (number + 1) * size), self.strength_prior(member.body)
             block = normal[own, own]
-            block += (RIDGE * np.trace(block) + 1e-300) * np.eye(size) + rows.T @ rows
+            block += (block.trace() + 1e-300) * self._first_ridge(0.0 if rows.size else 0.05) + rows.T @ rows
             load[own] += rows.T @ (rows @ member.body.strength - residuals)
-            if not rows.size and self.physics.usual is not None:
-                block += 0.05 * np.trace(block) * (np.eye(size) - np.outer(self.physics.usual, self.physics.usual))
         strengths = np.linalg.solve(normal, load).reshape(-1, size)
         return [member.with_strength(strength) for member, strength in zip(members, strengths)]
 
     def solved(self, bodies: Sequence[Body], weights: Array, plates: int | None = None) -> BodyFit:
         """With the best strengths for these shapes."""
         return self.assess(self.with_strengths([self.member(body, plates) for body in bodies], weights))
+
+    def ranked(self, bodies: Sequence[Body], weights: Array, plates: int) -> list[Body]:
+        """Lone bodies of one form, the likeliest first. It is rough, and much quicker than solving for each."""
+        fields = rough_fields(bodies, self.physics, self.window.places, self.window.elevations, plates)
+        columns = self.noise.innovations(np.concatenate(fields).T).T.reshape(fields.shape)
+        weighted, size = columns * weights, self.physics.size
+        normals = weighted @ columns.transpose(0, 2, 1)
+        normals += (np.trace(normals, axis1=1, axis2=2)[:, None, None] + 1e-300) * self._first_ridge(1e-3)
+        strengths = np.linalg.solve(normals, (weighted @ self.data)[..., None]).reshape(-1, 1, size)
+        costs = self.noise.misfits((self.data - (strengths @ columns)[:, 0]).T)
+        return [bodies[number] for number in np.argsort(costs, kind="stable")]
+
+    def _first_ridge(self, pull: float) -> Array:
+        """As a share of the normal matrix's trace, it draws a strength that is not yet known to the usual direction."""
+        unit, usual = np.eye(self.physics.size), self.physics.usual
+        return RIDGE * unit + (0 if usual is None else pull * (unit - np.outer(usual, usual)))
 
     def linearised(self, fit: BodyFit, moving: Sequence[int], weights: Array) -> tuple[Array, Array]:
         """J and r of the readings and the priors, such that a step δ leaves |r − J δ|². The unknowns are the `moving`
@@ -147,7 +164,7 @@ class BodyProblem:
         priors = [self.shape_residuals(member.body) for member in members]
         blocks = [(rows * strides(m.body))[:, m.body.free] for m, (_, rows) in zip(members, priors)]
         strengths = [self.strength_prior(body)[1:] for body in fit.bodies]
-        root, rows = np.sqrt(weights), block_diag(*blocks, *(rows for _, rows in strengths))
+        root, rows = np.sqrt(weights), _diagonal([*blocks, *(rows for _, rows in strengths)])
         residuals = np.concatenate([root * fit.innovations, *(-residuals for residuals, _ in priors + strengths)])
         return np.concatenate([np.concatenate(columns, 1) * root[:, None], rows]), residuals
 
@@ -191,6 +208,15 @@ class BodyProblem:
             members[number] = self.member(replace(body, numbers=numbers), members[number].response.plates)
             step = step[body.free.size :]
         return members
+
+
+def _diagonal(blocks: list[Array]) -> Array:
+    """As scipy's `block_diag`, which takes longer than the rest of a small step."""
+    whole, row, column = np.zeros(np.sum([block.shape for block in blocks], 0)), 0, 0
+    for block in blocks:
+        whole[row : row + len(block), column : column + block.shape[1]] = block
+        row, column = row + len(block), column + block.shape[1]
+    return whole
 
 
 class _TrustRegion:

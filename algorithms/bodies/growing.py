@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
-from ..runtime.arrays import Array
 from . import moves
 from .body import LEAN, PLUNGE, Body
 from .fitting import BodyFit, BodyProblem
@@ -16,16 +15,12 @@ BODY_PRICE, NUMBER_PRICE = 50.0, 5.0
 few hundred readings that see a body."""
 
 
-def ranked(problem: BodyProblem, bodies: Iterable[Body], weights: Array, plates: int | None = None) -> list[BodyFit]:
-    return sorted((problem.solved([body], weights, plates) for body in bodies), key=lambda fit: fit.cost)
-
-
 def grown(problem: BodyProblem, guesses: Iterable[Body], starts: int, drawn: Iterable[Body] = ()) -> BodyFit | None:
     """The best body from so many unlike `guesses`, and from the best of those `drawn`. None if it gains too little."""
     weights = problem.noise.weights(problem.data)
-    chosen = [fit.bodies[0] for fit in ranked(problem, drawn, weights, 2)[:2]]
+    chosen = [fit.bodies[0] for fit in sorted((problem.solved([body], weights, 2) for body in drawn), key=_cost)[:2]]
     wanted = len(chosen) + starts
-    for (body,) in (fit.bodies for fit in ranked(problem, guesses, weights, 2)):
+    for body in problem.ranked(list(guesses), weights, 2):
         if len(chosen) < wanted and all((body.depth, body.half_width) != (b.depth, b.half_width) for b in chosen):
             chosen.append(body)
     chosen = [replace(body, held=UPRIGHT) for body in chosen]
@@ -39,9 +34,10 @@ def stretched(problem: BodyProblem, fit: BodyFit, rounds: int = 3) -> BodyFit:
     for _ in range(rounds):
         start = fit
         for side in moves.sides(fit.bodies[0]):
-            trials = ranked(problem, moves.stretched(fit.bodies[0], side), problem.noise.weights(fit.innovations))
-            if trials and trials[0].cost < fit.cost - NUMBER_PRICE:
-                fit = trials[0]
+            weights, trials = problem.noise.weights(fit.innovations), list(moves.stretched(fit.bodies[0], side))
+            if trials:
+                trial = problem.solved(problem.ranked(trials, weights, 3)[:1], weights)
+                fit = trial if trial.cost < fit.cost - NUMBER_PRICE else fit
         if fit is start:
             break
         fit = problem.improved(fit, None, 6, 2.0)
@@ -55,10 +51,6 @@ def reshaped(problem: BodyProblem, fit: BodyFit) -> BodyFit:
     freer = stretched(problem, problem.improved(problem.of([body]), None, 8, 2.0), 5)
     added = freer.bodies[0].free.size - fit.bodies[0].free.size
     return freer if freer.cost < fit.cost - NUMBER_PRICE * (added + 2) else fit
-
-
-def best_of(fits: Sequence[BodyFit]) -> BodyFit:
-    return min(fits, key=_cost)
 
 
 def _cost(fit: BodyFit) -> float:

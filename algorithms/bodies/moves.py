@@ -14,6 +14,8 @@ from .outlines import least_box
 STRIKES = 6
 STRETCHES = (-4, -1.5, 1.5, 3, 6, 12)
 """In depths."""
+EXTENSIONS = (3, 0.0), (3, -0.25), (3, 0.25), (7, 0.0), (7, -0.1), (7, 0.1), (7, -0.2), (7, 0.2)
+"""Of a ribbon: how many depths further, and turning by how many radians."""
 PIECE, MOST_PIECES = 4.0, 12
 """A ribbon's pieces are about so many depths long."""
 
@@ -72,20 +74,21 @@ def stretched(body: Body, side: complex) -> Iterator[Body]:
 
 def _lengthened(body: Body, side: int) -> Iterator[Body]:
     course = body.course[::side]
-    way = (course[-1] - course[-2]) / abs(course[-1] - course[-2])
-    for stretch, turns in ((3, (-0.25, 0, 0.25)), (7, (-0.2, -0.1, 0, 0.1, 0.2))):
-        for turn in turns:
-            yield bent(body, np.r_[course, course[-1] + stretch * body.depth * way * np.exp(1j * turn)][::side])
-    if course.size > 3:
-        yield bent(body, course[:-1][::side])
+    step = body.depth * (course[-1] - course[-2]) / abs(course[-1] - course[-2])
+    courses = [np.append(course, course[-1] + reach * step * np.exp(1j * turn)) for reach, turn in EXTENSIONS]
+    pieces = _pieces(body, courses[0])
+    for each in courses + [course[:-1]] * (course.size > 3):
+        yield body.as_ribbon(each[::side], pieces)
+
+
+def _pieces(body: Body, course: Array) -> int:
+    pieces = np.abs(np.diff(course)).sum() / (PIECE * max(body.depth, body.half_width))
+    return int(np.clip(np.ceil(pieces), 2, MOST_PIECES))
 
 
 def bent(body: Body, course: Array) -> Body:
     """As a ribbon along a line."""
-    length = np.abs(np.diff(course)).sum()
-    return body.as_ribbon(
-        course, int(np.clip(np.ceil(length / (PIECE * max(body.depth, body.half_width))), 2, MOST_PIECES))
-    )
+    return body.as_ribbon(course, _pieces(body, course))
 
 
 def other_plan(body: Body) -> Body | None:

@@ -33,13 +33,13 @@ def area(ring: Array) -> Array:
 
 def spread_along(course: Array, count: int) -> Array:
     """So many places, evenly from one end of a line to the other."""
-    along = np.r_[0, np.cumsum(np.abs(np.diff(course)))]
+    along = np.cumsum(np.abs(np.diff(course, prepend=course[0])))
     return np.interp(np.linspace(0, along[-1], count), along, course)
 
 
 def rim(ring: Array, count: int = 48) -> Array:
     """So many places, evenly round a ring."""
-    return spread_along(np.r_[ring, ring[0]], count + 1)[:-1]
+    return spread_along(np.append(ring, ring[0]), count + 1)[:-1]
 
 
 def gap(first: Array, second: Array) -> float:

@@ -14,6 +14,8 @@ from .physics import Physics
 
 WITHIN = 0.3
 """Inside its outline, a body claims at least this share of its gradient along the outline."""
+FAR = 4.0
+"""In depths from its outline: beyond it a body has no claim."""
 ENCLOSED, FILLING = 0.7, 0.5
 """An outline encloses a body that has the first share inside it. It means one alone that fills the second share."""
 ENTANGLED = 0.5
@@ -26,7 +28,10 @@ def claims(bodies: list[Body], physics: Physics, places: Array) -> Array:
     """By body and place: the size of the gradient of its field."""
     found = []
     for body in bodies:
-        points, step = np.r_[places, rim(body.ring, 8)], 0.01 * body.depth
+        if np.abs(places - body.centre).min() > np.abs(body.ring - body.centre).max() + FAR * body.depth:
+            found.append(np.zeros(places.size))
+            continue
+        points, step = np.concatenate([places, rim(body.ring, 8)]), 0.01 * body.depth
         around, above = points + step * np.array([[0], [1], [1j], [0]]), step * np.array([[0], [0], [0], [1]])
         values = field_of(body, physics, around, body.level + above, 1)
         gradients = np.linalg.norm(values[1:] - values[0], axis=0) / step

@@ -47,6 +47,9 @@ class MarginalNoise:
     def misfit(self, innovations: Array) -> float:
         return float(innovations @ innovations)
 
+    def misfits(self, innovations: Array) -> Array:
+        return np.square(innovations).sum(0)
+
     def weights(self, innovations: Array) -> Array:
         return np.ones(innovations.size)
 

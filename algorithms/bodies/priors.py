@@ -35,7 +35,7 @@ OVER_DEPTH = {LENGTH: (1.5, 1.5), WIDTH: (0.45, 1.0)}
 TALLNESS = 1.8, 0.75
 SIZE = {LENGTH: 0.4, WIDTH: 0.3, DEPTH: 0.3}
 """Likewise of the height over a mean of the other sizes, with these powers: a larger body reaches deeper."""
-SPREADS = {PLUNGE: 0.2, LEAN: 0.5, SHORTENING: 0.4, THINNING: 0.7, BELLY: 0.3, CURVE: 0.4}
+SPREADS = {PLUNGE: 0.2, LEAN: 0.5, SHORTENING: 0.4, THINNING: 0.7, BELLY: 0.5, CURVE: 0.4}
 WIDENING_SPREAD, TURN_SPREAD, HARMONIC_SPREAD = 0.2, 0.12, 0.06
 """Of the plan's numbers. A turn is in radians at each joint."""
 

@@ -159,6 +159,11 @@ class CorrelatedNoise:
         """−2 ln L, less a constant."""
         return (1 + FREEDOM) * float(np.log(FREEDOM + self.ordering.averaging @ (innovations**2 + self.absorbed)).sum())
 
+    def misfits(self, innovations: Array) -> Array:
+        """`misfit` for each column."""
+        squares = innovations**2 + self.absorbed[:, None]
+        return (1 + FREEDOM) * np.log(FREEDOM + self.ordering.averaging @ squares).sum(0)
+
     def weights(self, innovations: Array) -> Array:
         """The inverse variances under which least squares lowers the misfit."""
         return _weights(self.ordering, innovations**2 + self.absorbed)

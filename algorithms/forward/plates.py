@@ -28,14 +28,14 @@ class Plates:
     def __init__(self, corners: Array, depths: Array, places: Array, heights: Array) -> None:
         """`corners` is by plate and corner. `depths` of the plates and `heights` of the sensors are metres from one
         level. Edge k leads from corner k to the next."""
-        self._next = np.roll(np.arange(corners.shape[1]), -1)
-        chord = corners[:, self._next] - corners
+        self.following = np.arange(1, corners.shape[1] + 1) % corners.shape[1]
+        chord = corners[:, self.following] - corners
         self._length = np.abs(chord)[..., None] + 1e-12
         tangent = chord / self._length[..., 0]
         self.normal = -1j * tangent
         """Outward, by plate and edge."""
         axes = np.array([tangent, self.normal])
-        frames = np.stack([(corners * axes.conj()).real, -axes.real, -axes.imag], -1).reshape(-1, 3)
+        frames = np.array([(corners * axes.conj()).real, -axes.real, -axes.imag]).reshape(3, -1).T
         sensors = np.array([np.ones(places.size), places.real, places.imag])
         self._near, self._across = (frames @ sensors).reshape(2, *corners.shape, -1)
         self._far, self._depth = self._near + self._length, depths[:, None, None] + heights
@@ -45,7 +45,7 @@ class Plates:
         self._range += self._radial
         np.sqrt(self._range, out=self._range)
         self._inverse = 1 / self._range
-        self._far_inverse = self._inverse[:, self._next]
+        self._far_inverse = self._inverse[:, self.following]
         self._cubic = self._far * self._far_inverse
         """∫ du / R³ along each edge."""
         self._cubic -= self._near * self._inverse
@@ -55,17 +55,21 @@ class Plates:
         """U_z, by plate, one term and sensor."""
         size, across = np.abs(self._depth), self._across
         x0 = self._radial + size * self._range
-        x1, y0, y1 = self._radial + size * self._range[:, self._next], self._near * across, self._far * across
+        x1, y0, y1 = self._radial + size * self._range[:, self.following], self._near * across, self._far * across
         return np.arctan2(y1 * x0 - y0 * x1, x0 * x1 + y0 * y1).sum(1, keepdims=True) * np.sign(self._depth)
 
     def gradients(self) -> Array:
         """The second derivatives of U, in 1/m, by plate, term and sensor."""
-        square, ones = self.normal**2, np.ones(self.normal.shape)
-        across = np.stack([ones, -square.real / 2, -square.imag / 2], 1) @ (self._across * self._cubic)
-        along = np.stack([square.imag, -square.real], 1) / 2 @ (self._inverse - self._far_inverse)
-        down = -np.stack([self.normal.real, self.normal.imag], 1) @ self._cubic * self._depth
-        across[:, 1:] += along
-        return np.concatenate([across, down], 1)
+        normal, (plates, edges, sensors) = self.normal, self._cubic.shape
+        half, mixing = normal * normal / 2, np.zeros((plates, TERMS, 3, edges))
+        mixing[:, 0, 0], mixing[:, 1, 0], mixing[:, 2, 0] = 1, -half.real, -half.imag
+        mixing[:, 1, 1], mixing[:, 2, 1] = half.imag, -half.real
+        mixing[:, 3, 2], mixing[:, 4, 2] = -normal.real, -normal.imag
+        parts = np.empty((plates, 3, edges, sensors))  # across each edge, along it, and down
+        np.multiply(self._across, self._cubic, out=parts[:, 0])
+        np.subtract(self._inverse, self._far_inverse, out=parts[:, 1])
+        np.multiply(self._depth, self._cubic, out=parts[:, 2])
+        return mixing.reshape(plates, TERMS, -1) @ parts.reshape(plates, -1, sensors)
 
     def pull_changes(self) -> tuple[Array, Array, Array]:
         """How U_z grows for each metre that an edge's start moves outward, that its end does, and that a plate
@@ -94,7 +98,7 @@ class Plates:
     def _moments(self) -> tuple[Array, Array, Array, Array]:
         """∫ uⁿ du / R⁵ along each edge, for n from 0 to 3."""
         near_cube = self._inverse * self._inverse * self._inverse / 3
-        far_cube = near_cube[:, self._next]
+        far_cube = near_cube[:, self.following]
         first = near_cube - far_cube
         second = self._cubic / 3 - self._far * far_cube + self._near * near_cube
         zeroth = (self._cubic - second) / self._radial
