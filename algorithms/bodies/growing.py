@@ -20,13 +20,13 @@ def grown(problem: BodyProblem, guesses: Iterable[Body], starts: int, drawn: Ite
     weights = problem.noise.weights(problem.data)
     chosen = [fit.bodies[0] for fit in sorted((problem.solved([body], weights, 2) for body in drawn), key=_cost)[:2]]
     wanted = len(chosen) + starts
-    for body in problem.ranked(list(guesses), weights, 2):
+    for body in problem.ranked(list(guesses), weights, 2) if starts else ():
         if len(chosen) < wanted and all((body.depth, body.half_width) != (b.depth, b.half_width) for b in chosen):
             chosen.append(body)
     chosen = [replace(body, held=UPRIGHT) for body in chosen]
     best = min((problem.improved(problem.solved([body], weights), None, 7, 3.0) for body in chosen), key=_cost)
     best = problem.improved(problem.of([replace(best.bodies[0], held=()).lengthwise()]), None, 8, 2.0)
-    return stretched(problem, best) if best.cost < problem.noise.misfit(problem.data) - 5 else None
+    return stretched(problem, best) if best.cost < problem.noise.misfit(problem.data) else None
 
 
 def stretched(problem: BodyProblem, fit: BodyFit, rounds: int = 3) -> BodyFit:

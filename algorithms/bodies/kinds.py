@@ -27,7 +27,7 @@ def share_direction(state: Neighbourhood, chief: int) -> None:
     if state.problem.physics.is_gravity:
         return
     votes, directions = np.ones(len(state.fit.members)), _induced()
-    votes[chief] = votes.size
+    votes[chief] = 2
     losses = (_losses(state, member, directions) for member in state.fit.members)
     score = votes @ np.array([np.log1p(lost / (PRICE + 1e-3 * whole)) for lost, whole in losses])
     state.problem = replace(state.problem, physics=replace(ANY_MAGNETICS, usual=directions[score.argmin()]))

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..runtime.arrays import Array
-from .body import EAST, LEAN, LENGTH, NORTH, WIDTH, Body, PlanForm
+from .body import EAST, LEAN, LENGTH, NORTH, STRIKE, WIDTH, Body, PlanForm
 from .marks import Mark
 from .outlines import least_box
 
@@ -45,6 +45,21 @@ def drawn_guesses(mark: Mark, depths: Sequence[float], level: float) -> Iterator
             if margin < 1.5 * width:
                 sizes = (max(half - margin, 0.25 * depth) for half in (length, width))
                 yield Body.box(centre, next(sizes), next(sizes), strike, depth, level)
+
+
+def widened(body: Body) -> Iterator[Body]:
+    """As one side of a wide, upright body. A contact and a dyke can look much alike."""
+    length = max(body.half_length, body.depth)
+    for side in (1j, -1j):
+        for width in (0.4 * length, 0.9 * length):
+            centre = body.centre + side * body.way * (width - min(body.half_width, width))
+            yield Body.box(centre, length, width, body.numbers[STRIKE], body.depth, body.level)
+
+
+def merged(bodies: Sequence[Body]) -> Body:
+    """One upright box round them all, as deep as the first."""
+    centre, length, width, strike = least_box(np.concatenate([body.ring for body in bodies]))
+    return Body.box(centre, length, width, strike, bodies[0].depth, bodies[0].level)
 
 
 def tilted(body: Body) -> Iterator[Body]:

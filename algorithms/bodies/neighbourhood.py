@@ -17,6 +17,9 @@ from .physics import Physics
 from .windows import BodyWindow, Focus
 
 
+ROUGHNESS = 0.02
+
+
 class Neighbourhood:
     noise: CorrelatedNoise
     problem: BodyProblem
@@ -45,7 +48,21 @@ class Neighbourhood:
         left = self.window.values - sum(member.field for member in members)
         self._measure(self.window, self.problem.physics, left, self.noise.variances, steps, leverages)
         columns = (self.noise.innovations(member.response.fields.T) for member in members)
-        self.fit = self.problem.assess([replace(member, columns=new) for member, new in zip(members, columns)])
+        members = tuple(replace(member, columns=new) for member, new in zip(members, columns))
+        self.noise = replace(self.noise, absorbed=self.noise.absorbed + sum(map(self._model_error, members)))
+        self.problem = replace(self.problem, noise=self.noise)
+        self.fit = self.problem.assess(members)
+
+    def _model_error(self, member: Member) -> Array:
+        """The variance that a body adds to the innovations, since it is simpler than rock, and is compared with each
+        mean at the mean's centre alone."""
+        share = ROUGHNESS + np.minimum(3 * self.window.ordering.spreads / member.body.depth**2, 0.5)
+        return (share * member.signal) ** 2
+
+    def clarity(self, fit: BodyFit) -> Array:
+        """By body: the square of its signal over the variance left there, averaged over where its signal is."""
+        squares = np.array([member.signal for member in fit.members]) ** 2 * self.noise.weights(fit.innovations)
+        return (squares**2).sum(1) / (squares.sum(1) + 1e-300)
 
     def _measure(
         self, window: BodyWindow, physics: Physics, left: Array, start: Array | None, steps: int, leverages: Array | None = None

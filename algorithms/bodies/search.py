@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from .fitting import BodyFit
 from .marks import Mark
 from .neighbourhood import Neighbourhood
 from .observations import Observations
-from .outlines import rim
+from .outlines import gap, rim
 from .physics import ANY_MAGNETICS, Physics
 from .windows import Focus
 
@@ -81,6 +81,7 @@ class _Search:
             self.say("again")
             self._settle()
         self._add_neighbours()
+        self._rethink()
         self._reshape()
         if self.physics is None:
             kinds.choose_kind(state, self.taken[0])
@@ -94,40 +95,45 @@ class _Search:
         state, mark = self.state, self.mark
         level, place = state.window.level(mark.centre), mark.centre
         if mark.kind == "point":
-            return self._adopt(growing.grown(state.beside(), moves.first_guesses(place, self.depths, level), 3))
+            return self._adopt(growing.grown(state.beside(), moves.first_guesses(place, self.depths, level), 3), True)
         near = np.flatnonzero(mark.distance(state.window.places) <= self.depths[0])
         if near.size:
             place = state.window.places[near[state.noise.energy(state.fit.innovations)[near].argmax()]]
         guesses, drawn = moves.first_guesses(place, self.depths, level), moves.drawn_guesses(mark, self.depths, level)
-        return self._adopt(growing.grown(state.beside(), guesses, 2, drawn))
+        return self._adopt(growing.grown(state.beside(), guesses, 2, drawn), True)
 
-    def _adopt(self, found: BodyFit | None) -> bool:
+    def _adopt(self, found: BodyFit | None, at_mark: bool = False) -> bool:
         if found is None:
             return False
         state = self.state
         joint = state.problem.assess([*state.fit.members, *found.members])
         if state.fit.members:
             joint = state.problem.improved(joint, self._entangled(joint), 6, 3.0)
-        if joint.cost > state.fit.cost - (PRICE if state.fit.members else growing.BODY_PRICE):
+            chief, last = joint.bodies[self.taken[0]], joint.bodies[-1]
+            murky = gap(chief.ring, last.ring) < chief.depth and state.clarity(joint)[-1] < CLEAR and not at_mark
+            if murky or joint.cost > state.fit.cost - PRICE:
+                return False
+        elif joint.cost > state.fit.cost - growing.BODY_PRICE and np.ptp(found.members[0].field) < 10 * np.sqrt(state.noise.variances[0]):
             return False
         state.fit = joint
         return True
 
-    def _entangled(self, fit: BodyFit) -> list[int]:
+    def _entangled(self, fit: BodyFit, chief: bool = True) -> list[int]:
         """The chief body, the last, and those whose signals overlap the last one's."""
         noise = self.state.noise
         sizes = np.sqrt(
             noise.weights(fit.innovations)[:, None] * noise.energy(np.array([m.signal for m in fit.members]).T)
         )
         sizes /= np.linalg.norm(sizes, axis=0) + 1e-300
-        return sorted({self.taken[0], *np.flatnonzero(sizes[:, -1] @ sizes > 0.3).tolist()})
+        return sorted({*self.taken[:chief], *np.flatnonzero(sizes[:, -1] @ sizes > 0.3).tolist()})
 
     def _add_neighbours(self) -> None:
         """By turns from each kind of seed, until some in a row have made no difference."""
-        idle = {seeds.harm: 0, seeds.relief: 0}
+        idle = {seeds.harm: 0, seeds.relief: -1}
         for count in range(MOST_NEIGHBOURS):
             progress.advance((2 + count) / (3 + MOST_NEIGHBOURS))
-            if count == 2:
+            if count == 4:
+                self._rethink()
                 self._reshape()
             if not (left := [scoring for scoring, misses in idle.items() if misses < IDLE]):
                 break
@@ -148,6 +154,29 @@ class _Search:
         self._settle()
         counts = window.ordering.counts
         return state.window is not window or gain > BIG or (self._field() - before) ** 2 @ counts > MATTERS**2 * before**2 @ counts
+
+    def _rethink(self) -> None:
+        """Try one body in place of the chief one and those that touch it, now that the others are known."""
+        state, chief = self.state, self.taken[0]
+        members, own = state.fit.members, state.fit.bodies[chief]
+        near = [n for n, body in enumerate(state.fit.bodies) if n != chief and gap(own.ring, body.ring) < own.depth and body.depth > 0.55 * own.depth]
+        near.sort(key=lambda n: -float(np.sum(members[n].field**2)))
+        best, weights = state.fit, state.noise.weights(state.fit.innovations)
+        for dropped in ([], *([n] for n in near[:2]), *([near] if len(near) > 1 else [])):
+            kept = [member for n, member in enumerate(members) if n != chief and n not in dropped]
+            problem = replace(state.problem, data=state.problem.data - sum(member.signal for member in kept))
+            guesses = list(moves.widened(own)) if own.half_length > own.depth else []
+            guesses += [moves.merged([own, *(members[n].body for n in dropped)])] * bool(dropped)
+            if not guesses or (found := growing.grown(problem, [], 0, guesses)) is None:
+                continue
+            joint = state.problem.assess([*kept, *found.members])
+            joint = state.problem.improved(joint, self._entangled(joint, False), 8, 3.0)
+            self.say(f"   rethink {dropped} {joint.cost:.0f}")
+            if joint.cost + PRICE * len(joint.members) < best.cost + PRICE * len(best.members) - 5:
+                best = joint
+        if best is not state.fit:
+            state.fit, self.taken = best, [len(best.members) - 1]
+            self._settle()
 
     def _field(self) -> Array:
         return np.sum([self.state.fit.members[number].field for number in self.taken], 0)
@@ -207,4 +236,4 @@ class _Search:
         return place
 
 
-IDLE, MATTERS, PRICE, BIG = 2, 0.02, 20.0, 1e9
+IDLE, MATTERS, PRICE, BIG, CLEAR = 2, 0.02, 20.0, 1e9, 10.0

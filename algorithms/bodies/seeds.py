@@ -11,7 +11,7 @@ from .neighbourhood import Neighbourhood
 USUAL_ENERGY = 3.0
 """Innovations with less, over that of the noise, are no sign of a body."""
 LEAST_HARM = 0.25
-FALLING = 0.7
+FALLING = 1.3
 
 
 def harm(state: Neighbourhood, taken: list[int], mark: Mark) -> Array:
