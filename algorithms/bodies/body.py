@@ -18,6 +18,8 @@ DEPTH, HEIGHT, EAST, NORTH, LENGTH, WIDTH, STRIKE, PLUNGE, LEAN, SHORTENING, THI
 """Where each lies among a body's numbers. Depth, height, half-length and half-width are logarithms of metres, and the
 strike is in radians from east. Plunge and lean are metres along and across the strike for each metre down. Shortening
 and thinning are logarithms of the bottom's size over the top's. After the common ones come those of the plan."""
+SHEET = 3.0
+"""A sheet is so many times as long as it is wide."""
 BLOB_CORNERS, FIRST_HARMONIC = 16, 3
 
 
@@ -38,6 +40,8 @@ class Body:
     plan: PlanForm = PlanForm.BOX
     tapers: bool = False
     """Whether it is free to taper, swell and curve with depth."""
+    is_sheet: bool = False
+    """Whether it is judged as a sheet, which is freer to dip than a pipe is to lean."""
     held: tuple[int, ...] = ()
     """The numbers that the user has fixed."""
 
@@ -112,10 +116,11 @@ class Body:
     def lengthwise(self) -> Body:
         """The same box, turned if need be so that its length is its longer side."""
         old = self.numbers
+        body = replace(self, is_sheet=bool(abs(old[LENGTH] - old[WIDTH]) > np.log(SHEET)))
         if self.plan is not PlanForm.BOX or self.tapers or old[LENGTH] >= old[WIDTH]:
-            return self
+            return body
         sides = {LENGTH: old[WIDTH], WIDTH: old[LENGTH], PLUNGE: old[LEAN], LEAN: -old[PLUNGE]}
-        return self.with_numbers({**sides, STRIKE: old[STRIKE] + np.pi / 2})
+        return body.with_numbers({**sides, STRIKE: old[STRIKE] + np.pi / 2})
 
     def untapered(self) -> Body:
         return replace(self.with_numbers(dict.fromkeys(range(SHORTENING, COMMON), 0.0)), tapers=False)

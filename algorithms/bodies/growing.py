@@ -8,6 +8,7 @@ from dataclasses import replace
 from . import moves
 from .body import LEAN, PLUNGE, Body
 from .fitting import BodyFit, BodyProblem
+from .marks import Mark
 
 UPRIGHT = (PLUNGE, LEAN)
 BODY_PRICE, NUMBER_PRICE = 50.0, 5.0
@@ -15,7 +16,7 @@ BODY_PRICE, NUMBER_PRICE = 50.0, 5.0
 few hundred readings that see a body."""
 
 
-def grown(problem: BodyProblem, guesses: Iterable[Body], starts: int, drawn: Iterable[Body] = ()) -> BodyFit | None:
+def grown(problem: BodyProblem, guesses: Iterable[Body], starts: int, drawn: Iterable[Body] = (), mark: Mark | None = None) -> BodyFit | None:
     """The best body from so many unlike `guesses`, and from the best of those `drawn`. None if it gains too little."""
     weights = problem.noise.weights(problem.data)
     chosen = [fit.bodies[0] for fit in sorted((problem.solved([body], weights, 2) for body in drawn), key=_cost)[:2]]
@@ -24,7 +25,8 @@ def grown(problem: BodyProblem, guesses: Iterable[Body], starts: int, drawn: Ite
         if len(chosen) < wanted and all((body.depth, body.half_width) != (b.depth, b.half_width) for b in chosen):
             chosen.append(body)
     chosen = [replace(body, held=UPRIGHT) for body in chosen]
-    best = min((problem.improved(problem.solved([body], weights), None, 7, 3.0) for body in chosen), key=_cost)
+    fits = [problem.improved(problem.solved([body], weights), None, 7, 3.0) for body in chosen]
+    best = min([fit for fit in fits if mark is None or mark.touches(fit.bodies[0])] or fits, key=_cost)
     best = problem.improved(problem.of([replace(best.bodies[0], held=()).lengthwise()]), None, 8, 2.0)
     return stretched(problem, best) if best.cost < problem.noise.misfit(problem.data) else None
 

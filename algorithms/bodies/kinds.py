@@ -14,22 +14,29 @@ from . import growing
 from .body import Body
 from .fitting import Member
 from .neighbourhood import Neighbourhood
-from .physics import ANY_GRAVITY, ANY_MAGNETICS, PRICE
+from .physics import ANY_GRAVITY, ANY_MAGNETICS, PRICE, Physics
 
 DIRECTIONS, GOLDEN_ANGLE = 1500, 137.508
+POLE = 1.0
 DIRECTION_PRICE = 4.0
 """In misfit: what a body's direction of magnetisation must gain."""
 
 
-def share_direction(state: Neighbourhood, chief: int) -> None:
+def first_physics(field: Array | None) -> Physics:
+    return replace(ANY_MAGNETICS, usual=None if field is None else _strength(field))
+
+
+def share_direction(state: Neighbourhood, chief: int, field: Array | None) -> None:
     """Make the usual direction that of induction by the main field which suits the bodies best. The chief one has as
     many votes as all the others, since it is seen best."""
     if state.problem.physics.is_gravity:
         return
-    votes, directions = np.ones(len(state.fit.members)), _induced()
-    votes[chief] = 2
+    votes, directions = np.ones(len(state.fit.members)), _induced() if field is None else np.array([_strength(field), np.eye(5)[0]])
+    votes[chief] = 2 if field is None else votes.size + 1
     losses = (_losses(state, member, directions) for member in state.fit.members)
     score = votes @ np.array([np.log1p(lost / (PRICE + 1e-3 * whole)) for lost, whole in losses])
+    if field is not None:
+        score[1] += POLE * votes.sum()
     state.problem = replace(state.problem, physics=replace(ANY_MAGNETICS, usual=directions[score.argmin()]))
     state.fit = state.problem.assess(state.fit.members)
 
@@ -50,10 +57,10 @@ def try_gravity(state: Neighbourhood, guesses: Iterable[Body]) -> None:
         state.problem, state.fit = problem, fit
 
 
-def choose_kind(state: Neighbourhood, chief: int) -> None:
+def choose_kind(state: Neighbourhood, chief: int, field: Array | None) -> None:
     """Refit the bodies as the other kind. They are dense only if that suits both the chief one and all together."""
     was_gravity, weights = state.problem.physics.is_gravity, state.noise.weights(state.fit.innovations)
-    other, own = ANY_MAGNETICS if was_gravity else ANY_GRAVITY, state.fit.members[chief]
+    other, own = first_physics(field) if was_gravity else ANY_GRAVITY, state.fit.members[chief]
     beside, sign = state.beside(own), 1 if was_gravity else -1
     alone = replace(beside, physics=other)
     changed = alone.improved(alone.solved([own.body], weights), None, 15, 0.5)
@@ -72,6 +79,10 @@ def choose_kind(state: Neighbourhood, chief: int) -> None:
 def _induced() -> Array:
     """The unit strengths of induction by fields spread evenly over a hemisphere."""
     inclinations = np.degrees(np.arcsin((np.arange(DIRECTIONS) + 0.5) / DIRECTIONS))
-    fields = (np.array(unit_vector(*angles)) for angles in zip(inclinations, GOLDEN_ANGLE * np.arange(DIRECTIONS)))
-    strengths = np.array([coupling(field, field) for field in fields]) / np.diag(ANY_MAGNETICS.terms)
-    return strengths / np.linalg.norm(strengths, axis=1, keepdims=True)
+    return np.array([_strength(np.array(unit_vector(i, GOLDEN_ANGLE * n))) for n, i in enumerate(inclinations)])
+
+
+def _strength(field: Array) -> Array:
+    """The unit strength that a main field along this unit vector induces."""
+    strength = coupling(field, field) / np.diag(ANY_MAGNETICS.terms)
+    return strength / np.linalg.norm(strength)

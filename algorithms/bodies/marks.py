@@ -9,6 +9,7 @@ import numpy as np
 
 from ..runtime.arrays import Array
 from ..runtime.errors import require_choice
+from .body import Body
 from .outlines import beyond, distance_to, inside, spread_along
 
 KINDS = ("point", "line", "outline")
@@ -46,6 +47,10 @@ class Mark:
     def centre(self) -> complex:
         """The probe nearest its middle."""
         return complex(self.probes[np.abs(self.probes - self.probes.mean() - 1e-3 * (np.pi + 1j)).argmin()])
+
+    def touches(self, body: Body, depths: float = 1.5) -> bool:
+        """Whether some of it lies within so many depths of a body's top."""
+        return bool(beyond(body.ring, self.probes).min() < depths * body.depth)
 
     def distance(self, places: Array) -> Array:
         return (beyond if self.kind == "outline" else distance_to)(self.ring, places)

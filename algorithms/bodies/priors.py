@@ -35,18 +35,19 @@ OVER_DEPTH = {LENGTH: (1.5, 1.5), WIDTH: (0.45, 1.0)}
 TALLNESS = 1.8, 0.75
 SIZE = {LENGTH: 0.4, WIDTH: 0.3, DEPTH: 0.3}
 """Likewise of the height over a mean of the other sizes, with these powers: a larger body reaches deeper."""
-SPREADS = {PLUNGE: 0.2, LEAN: 0.5, SHORTENING: 0.4, THINNING: 0.7, BELLY: 0.5, CURVE: 0.4}
+SHEET_LEANS, PIPE_LEAN, STEEP_LEAN = {PLUNGE: 0.25, LEAN: 0.6}, 0.45, 0.2
+SPREADS = {SHORTENING: 0.4, THINNING: 0.7, BELLY: 0.5, CURVE: 0.4}
 WIDENING_SPREAD, TURN_SPREAD, HARMONIC_SPREAD = 0.2, 0.12, 0.06
 """Of the plan's numbers. A turn is in radians at each joint."""
 
 
 @cache
-def shape_prior(plan: PlanForm, size: int) -> tuple[Array, Array]:
+def shape_prior(plan: PlanForm, size: int, is_sheet: bool, is_steep: bool) -> tuple[Array, Array]:
     """A and b, such that A × numbers − b are independent, with a deviation of 1."""
-    unit = np.eye(size)
+    unit, leans = np.eye(size), SHEET_LEANS if is_sheet else dict.fromkeys((PLUNGE, LEAN), STEEP_LEAN if is_steep else PIPE_LEAN)
     rows = [(unit[index] - unit[DEPTH]) / spread for index, (_, spread) in OVER_DEPTH.items()]
     rows.append((unit[HEIGHT] - sum(power * unit[index] for index, power in SIZE.items())) / TALLNESS[1])
-    rows += [unit[index] / spread for index, spread in SPREADS.items()]
+    rows += [unit[index] / spread for index, spread in {**leans, **SPREADS}.items()]
     if plan is PlanForm.RIBBON:
         joints = np.r_[np.zeros((1, size)), unit[COMMON + 1 :], np.zeros((1, size))]
         rows += [unit[COMMON] / WIDENING_SPREAD, *np.diff(joints, 2, axis=0) * (size - COMMON) / 2 / TURN_SPREAD]

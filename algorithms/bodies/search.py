@@ -19,6 +19,7 @@ from .windows import Focus
 
 MOST_NEIGHBOURS = 12
 DEBUG = False
+HINT = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,7 @@ class _Search:
     def run(self) -> Explanation | None:
         state, mark = self.state, self.mark
         focus = Focus.on([mark.ring], [2 * self.depths[0]], state.observations.origin, 70 * self.depths[0])
-        if not state.look(focus, self.physics or ANY_MAGNETICS) or not self._add_at_mark():
+        if not state.look(focus, self.physics or kinds.first_physics(HINT)) or not self._add_at_mark():
             return None
         self.say("first")
         if self.physics is None:
@@ -84,7 +85,7 @@ class _Search:
         self._rethink()
         self._reshape()
         if self.physics is None:
-            kinds.choose_kind(state, self.taken[0])
+            kinds.choose_kind(state, self.taken[0], HINT)
         state.improve(None, 8, 1.0)
         self._settle()
         state.improve(self.taken, 40, 0.01)
@@ -95,12 +96,12 @@ class _Search:
         state, mark = self.state, self.mark
         level, place = state.window.level(mark.centre), mark.centre
         if mark.kind == "point":
-            return self._adopt(growing.grown(state.beside(), moves.first_guesses(place, self.depths, level), 3), True)
+            return self._adopt(growing.grown(state.beside(), moves.first_guesses(place, self.depths, level), 3, (), mark), True)
         near = np.flatnonzero(mark.distance(state.window.places) <= self.depths[0])
         if near.size:
             place = state.window.places[near[state.noise.energy(state.fit.innovations)[near].argmax()]]
         guesses, drawn = moves.first_guesses(place, self.depths, level), moves.drawn_guesses(mark, self.depths, level)
-        return self._adopt(growing.grown(state.beside(), guesses, 2, drawn), True)
+        return self._adopt(growing.grown(state.beside(), guesses, 2, drawn, mark), True)
 
     def _adopt(self, found: BodyFit | None, at_mark: bool = False) -> bool:
         if found is None:
@@ -111,12 +112,19 @@ class _Search:
             joint = state.problem.improved(joint, self._entangled(joint), 6, 3.0)
             chief, last = joint.bodies[self.taken[0]], joint.bodies[-1]
             murky = gap(chief.ring, last.ring) < chief.depth and state.clarity(joint)[-1] < CLEAR and not at_mark
-            if murky or joint.cost > state.fit.cost - PRICE:
+            if murky or self._cancels(joint) or joint.cost > state.fit.cost - PRICE:
                 return False
         elif joint.cost > state.fit.cost - growing.BODY_PRICE and np.ptp(found.members[0].field) < 10 * np.sqrt(state.noise.variances[0]):
             return False
         state.fit = joint
         return True
+
+    def _cancels(self, fit: BodyFit) -> bool:
+        """Whether the last body's field is mostly undone by another's, as no two rocks' are."""
+        fields = np.array([member.field for member in fit.members])
+        products = fields * self.state.window.ordering.counts @ fields.T
+        sizes = np.sqrt(np.diag(products)) + 1e-300
+        return bool(np.any(products[-1] < -CANCELLING * sizes * np.maximum(sizes[-1], sizes / 3)))
 
     def _entangled(self, fit: BodyFit, chief: bool = True) -> list[int]:
         """The chief body, the last, and those whose signals overlap the last one's."""
@@ -172,7 +180,7 @@ class _Search:
             joint = state.problem.assess([*kept, *found.members])
             joint = state.problem.improved(joint, self._entangled(joint, False), 8, 3.0)
             self.say(f"   rethink {dropped} {joint.cost:.0f}")
-            if joint.cost + PRICE * len(joint.members) < best.cost + PRICE * len(best.members) - 5:
+            if joint.bodies[-1].height > 0.5 * joint.bodies[-1].depth and not self._cancels(joint) and joint.cost + PRICE * len(joint.members) < best.cost + PRICE * len(best.members) - 5:
                 best = joint
         if best is not state.fit:
             state.fit, self.taken = best, [len(best.members) - 1]
@@ -185,7 +193,7 @@ class _Search:
         """Look closely at the bodies that the mark means, and let the chief one grow, until it stays in view."""
         state = self.state
         if self.physics is None:
-            kinds.share_direction(state, self.taken[0])
+            kinds.share_direction(state, self.taken[0], HINT)
         for count in range(4):
             self.taken = [n for family in ownership.families(state, ownership.meant(state, self.mark)) for n in family]
             if not self._is_in_focus():
@@ -236,4 +244,5 @@ class _Search:
         return place
 
 
+CANCELLING = 0.6
 IDLE, MATTERS, PRICE, BIG, CLEAR = 2, 0.02, 20.0, 1e9, 10.0
