@@ -157,9 +157,14 @@ def sections(plan: PlanForm, numbers: Array, shares: Array) -> Array:
     length, width, shift = np.exp(each[LENGTH]), np.exp(each[WIDTH]), (each[PLUNGE] + 1j * each[LEAN]) * shares
     if each[SHORTENING:].any():
         bulge = 4 * shares * (1 - shares)
-        length, width = (size * (1 + np.expm1(each[i]) * shares) for size, i in ((length, SHORTENING), (width, THINNING)))
+        length, width = (
+            size * (1 + np.expm1(each[i]) * shares) for size, i in ((length, SHORTENING), (width, THINNING))
+        )
         swelling = np.expm1(each[BELLY] * bulge)
-        length, width = length * (1 + swelling * width / (length + width)), width * (1 + swelling * length / (length + width))
+        length, width = (
+            length * (1 + swelling * width / (length + width)),
+            width * (1 + swelling * length / (length + width)),
+        )
         shift = shift + 1j * each[CURVE] * bulge / 4
     draw = {PlanForm.BOX: _box, PlanForm.RIBBON: _ribbon, PlanForm.BLOB: _blob}[plan]
     outline = draw(length, width, numbers[:, None, COMMON:]) + np.exp(each[HEIGHT]) * shift

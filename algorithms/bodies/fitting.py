@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -24,6 +25,8 @@ LONGEST_STEP, SHORTEST_STEP = 1.5, 1e-4
 """Of the trust region, in strides."""
 RIDGE = 1e-9
 """As a share of their diagonal: it keeps the strengths' equations solvable."""
+MOST_SPAN, EXCESS_PRICE = 1.3, 300.0
+"""A body's field may span so many times what the readings do, for nothing."""
 FIRMNESS = 0.03
 """A top above the ground is one deviation out when its depth is short by this share."""
 
@@ -37,11 +40,11 @@ class Member:
     columns: Array
     """The innovations of its field, by reading and part of its strength."""
 
-    @property
+    @cached_property
     def signal(self) -> Array:
         return self.columns @ self.body.strength
 
-    @property
+    @cached_property
     def field(self) -> Array:
         return self.body.strength @ self.response.fields
 
@@ -113,9 +116,13 @@ class BodyProblem:
     def prior_cost(self, body: Body) -> float:
         return float((self.shape_residuals(body)[0] ** 2).sum()) + self.strength_prior(body)[0]
 
+    def _excess(self, member: Member) -> float:
+        """A barrier against fields far larger than the readings, which only cancel each other."""
+        return EXCESS_PRICE * max(float(np.ptp(member.field)) / self.window.span - MOST_SPAN, 0) ** 2
+
     def assess(self, members: Sequence[Member]) -> BodyFit:
-        innovations = self.data - sum(member.signal for member in members)
-        priors = sum(self.prior_cost(member.body) for member in members)
+        innovations = self.data - np.sum([member.signal for member in members], 0)
+        priors = sum(self.prior_cost(member.body) + self._excess(member) for member in members)
         return BodyFit(tuple(members), innovations, self.noise.misfit(innovations) + priors)
 
     def of(self, bodies: Sequence[Body]) -> BodyFit:

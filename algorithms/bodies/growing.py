@@ -10,21 +10,29 @@ from .body import LEAN, PLUNGE, Body
 from .fitting import BodyFit, BodyProblem
 from .marks import Mark
 
-UPRIGHT = (PLUNGE, LEAN)
 BODY_PRICE, NUMBER_PRICE = 50.0, 5.0
-"""In misfit: what a new body must gain, and each further number of one. They are about Schwarz's (1978) k ln n, for the
+"""In misfit: what a faint body must gain, and each further number of one. They are about Schwarz's (1978) k ln n, for the
 few hundred readings that see a body."""
 
 
-def grown(problem: BodyProblem, guesses: Iterable[Body], starts: int, drawn: Iterable[Body] = (), mark: Mark | None = None) -> BodyFit | None:
-    """The best body from so many unlike `guesses`, and from the best of those `drawn`. None if it gains too little."""
+def grown(
+    problem: BodyProblem,
+    guesses: Iterable[Body] = (),
+    starts: int = 0,
+    drawn: Iterable[Body] = (),
+    mark: Mark | None = None,
+) -> BodyFit | None:
+    """The best body from so many unlike `guesses`, and from the best two of those `drawn`. None if it gains nothing.
+
+    One that stays at the `mark` is preferred. All start upright, since a leaning body can imitate many another.
+    """
     weights = problem.noise.weights(problem.data)
     chosen = [fit.bodies[0] for fit in sorted((problem.solved([body], weights, 2) for body in drawn), key=_cost)[:2]]
     wanted = len(chosen) + starts
     for body in problem.ranked(list(guesses), weights, 2) if starts else ():
         if len(chosen) < wanted and all((body.depth, body.half_width) != (b.depth, b.half_width) for b in chosen):
             chosen.append(body)
-    chosen = [replace(body, held=UPRIGHT) for body in chosen]
+    chosen = [replace(body, held=(PLUNGE, LEAN)) for body in chosen]
     fits = [problem.improved(problem.solved([body], weights), None, 7, 3.0) for body in chosen]
     best = min([fit for fit in fits if mark is None or mark.touches(fit.bodies[0])] or fits, key=_cost)
     best = problem.improved(problem.of([replace(best.bodies[0], held=()).lengthwise()]), None, 8, 2.0)
@@ -46,13 +54,13 @@ def stretched(problem: BodyProblem, fit: BodyFit, rounds: int = 3) -> BodyFit:
     return fit
 
 
-def reshaped(problem: BodyProblem, fit: BodyFit) -> BodyFit:
+def reshaped(problem: BodyProblem, body: Body) -> BodyFit | None:
     """As a ribbon or a blob, if that pays for its numbers."""
-    if (body := moves.other_plan(fit.bodies[0])) is None:
-        return fit
-    freer = stretched(problem, problem.improved(problem.of([body]), None, 8, 2.0), 5)
-    added = freer.bodies[0].free.size - fit.bodies[0].free.size
-    return freer if freer.cost < fit.cost - NUMBER_PRICE * (added + 2) else fit
+    if (other := moves.other_plan(body.lengthwise())) is None:
+        return None
+    freer = stretched(problem, problem.improved(problem.of([other]), None, 8, 2.0), 5)
+    added = freer.bodies[0].free.size - body.free.size
+    return freer if freer.cost < problem.of([body]).cost - NUMBER_PRICE * (added + 2) else None
 
 
 def _cost(fit: BodyFit) -> float:

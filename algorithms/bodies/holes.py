@@ -20,10 +20,10 @@ AIMS = (0.2, 0.35, 0.5)
 """Shares of the way down the upper part of the body."""
 LEVELS = 96
 SQUARENESS, THRIFT = 0.05, 0.02
-"""Beside a sure cut, which scores 1: the worth of meeting the body at a right angle, and the cost of each length that
+"""Beside a sure cut, which scores 1: the worth of meeting a sheet at a right angle, and the cost of each length that
 equals its depth."""
 OVERRUN = 0.9
-"""The hole goes on until it has left this share of the bodies that it meets."""
+"""The hole goes on until it has left this share of the bodies that it meets, but not far into a large one."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def proposed_hole(best: Body, thickness: float, bodies: Sequence[Body], weights:
     inside = np.array([holds(body, paths, levels) for body in bodies])
     cuts = inside.sum(2) * step / sines
     squareness = np.abs(((runs / across).real - abs(lean)) * sines) / np.hypot(1, abs(lean))
-    scores = weights @ np.minimum(2 * cuts / thickness, 1) + SQUARENESS * squareness
+    scores = weights @ np.minimum(2 * cuts / thickness, 1) + SQUARENESS * best.is_sheet * squareness
     chosen = int(np.argmax(scores - THRIFT * (collars - aim_levels) / sines / best.depth))
 
     down = (collars[chosen] - levels) / sines[chosen]
@@ -79,6 +79,8 @@ def proposed_hole(best: Body, thickness: float, bodies: Sequence[Body], weights:
     shares, order = met / met.sum() if met.any() else weights, np.argsort(exits)
     entry = float(shares @ entries)
     length = exits[order][np.searchsorted(np.cumsum(shares[order]), OVERRUN)] + 0.1 * entry
+    entry_sd = float(np.sqrt(shares @ (entries - entry) ** 2 + (step / sines[chosen]) ** 2 / 12))
+    length = min(length, entry + 2 * entry_sd + max(best.depth, 2 * thickness * best.is_sheet))
     start = aimed[chosen] + runs[chosen] * (aim_levels[chosen] - collars[chosen])
     stop = start + runs[chosen] * length * sines[chosen]
     count = 1 / float(weights @ weights)
@@ -88,7 +90,7 @@ def proposed_hole(best: Body, thickness: float, bodies: Sequence[Body], weights:
         float((90 - np.angle(ways[chosen], deg=True)) % 360) if plunges[chosen] < 90 else 0.0,
         float(plunges[chosen]),
         entry,
-        float(np.sqrt(shares @ (entries - entry) ** 2 + (step / sines[chosen]) ** 2 / 12)),
+        entry_sd,
         float(shares @ cuts[:, chosen]),
         float((count * met.sum() + 1) / (count + 2)),  # Laplace's rule: a finite ensemble proves no certainty
     )

@@ -31,7 +31,10 @@ def share_direction(state: Neighbourhood, chief: int, field: Array | None) -> No
     many votes as all the others, since it is seen best."""
     if state.problem.physics.is_gravity:
         return
-    votes, directions = np.ones(len(state.fit.members)), _induced() if field is None else np.array([_strength(field), np.eye(5)[0]])
+    votes, directions = (
+        np.ones(len(state.fit.members)),
+        _induced() if field is None else np.array([_strength(field), np.eye(5)[0]]),
+    )
     votes[chief] = 2 if field is None else votes.size + 1
     losses = (_losses(state, member, directions) for member in state.fit.members)
     score = votes @ np.array([np.log1p(lost / (PRICE + 1e-3 * whole)) for lost, whole in losses])

@@ -17,7 +17,8 @@ from .physics import Physics
 from .windows import BodyWindow, Focus
 
 
-ROUGHNESS = 0.02
+SIMPLICITY = 0.02
+"""The share of its signal by which even a good model is wrong."""
 
 
 class Neighbourhood:
@@ -56,21 +57,29 @@ class Neighbourhood:
     def _model_error(self, member: Member) -> Array:
         """The variance that a body adds to the innovations, since it is simpler than rock, and is compared with each
         mean at the mean's centre alone."""
-        share = ROUGHNESS + np.minimum(3 * self.window.ordering.spreads / member.body.depth**2, 0.5)
+        share = SIMPLICITY + np.minimum(3 * self.window.ordering.spreads / member.body.depth**2, 0.5)
         return (share * member.signal) ** 2
 
-    def clarity(self, fit: BodyFit) -> Array:
-        """By body: the square of its signal over the variance left there, averaged over where its signal is."""
-        squares = np.array([member.signal for member in fit.members]) ** 2 * self.noise.weights(fit.innovations)
-        return (squares**2).sum(1) / (squares.sum(1) + 1e-300)
-
     def _measure(
-        self, window: BodyWindow, physics: Physics, left: Array, start: Array | None, steps: int, leverages: Array | None = None
+        self,
+        window: BodyWindow,
+        physics: Physics,
+        left: Array,
+        start: Array | None,
+        steps: int,
+        leverages: Array | None = None,
     ) -> None:
         level = np.median(left)
         self.noise = CorrelatedNoise.fitted(window.ordering, left - level, start, steps, self._white, leverages)
         data = self.noise.innovations(window.values - level)
         self.problem = BodyProblem(window, self.noise, data, physics, self.clearance)
+
+    def roughness(self, numbers: Sequence[int]) -> float:
+        """How many times the usual variance is left where these bodies' signal is. It is about 1 if they are as simple
+        as their models."""
+        weights = self.noise.weights(self.fit.innovations)
+        squares = np.sum([self.fit.members[number].signal for number in numbers], 0) ** 2 * weights
+        return float(np.exp(-squares @ np.log(weights) / (squares.sum() + 1e-300)))
 
     def improve(self, moving: Sequence[int] | None, steps: int, tolerance: float) -> None:
         self.fit = self.problem.improved(self.fit, moving, steps, tolerance)

@@ -20,6 +20,9 @@ ENCLOSED, FILLING = 0.7, 0.5
 """An outline encloses a body that has the first share inside it. It means one alone that fills the second share."""
 ENTANGLED = 0.5
 """Bodies that touch, and whose signals correlate so well, cannot be told apart."""
+ROUGH, DOMINANT, WEAKEST_PART = 2.5, 0.75, 0.15
+"""A deposit is taken in parts if it is rougher than the first, and no body has the second share of the claims. A part
+spans at least the third share of the clicked body's field."""
 STRAIGHT = 0.75
 """The cosine of the sharpest turn from one piece of a dyke to the next."""
 
@@ -87,8 +90,30 @@ def families(state: Neighbourhood, chosen: list[int]) -> list[list[int]]:
     return found
 
 
+def with_rough_parts(state: Neighbourhood, mark: Mark, found: list[list[int]]) -> list[list[int]]:
+    """The `families`, made whole where a click is on a deposit that no one body fits.
+
+    Several bodies then share the field at the click and still fit it roughly, so how they divide it means little. All
+    that touch are taken, and the strongest at the click is put first.
+    """
+    bodies, family = state.fit.bodies, list(found[0])
+    shares = claims(bodies, state.problem.physics, mark.probes[:1])[:, 0]
+    if mark.kind != "point" or state.roughness(family[:1]) < ROUGH or shares[family[0]] > DOMINANT * shares.sum():
+        return found
+    spans = [float(np.ptp(member.field)) for member in state.fit.members]
+    for own in family:
+        strong = (number for number, span in enumerate(spans) if span > WEAKEST_PART * spans[family[0]])
+        family += [other for other in strong if other not in family and _touch(bodies[own], bodies[other])]
+    sizes = [member.field**2 @ state.window.ordering.counts for member in state.fit.members]
+    return [sorted(family, key=lambda number: (not mark.touches(bodies[number], 1.0), -sizes[number]))]
+
+
+def _touch(first: Body, second: Body) -> bool:
+    return gap(first.ring, second.ring) < first.depth / 2
+
+
 def _joined(first: Body, second: Body, likeness: float) -> bool:
-    return _continues(first, second) or (likeness > ENTANGLED and gap(first.ring, second.ring) < first.depth / 2)
+    return _continues(first, second) or (likeness > ENTANGLED and _touch(first, second))
 
 
 def _continues(first: Body, second: Body) -> bool:

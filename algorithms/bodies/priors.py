@@ -44,7 +44,10 @@ WIDENING_SPREAD, TURN_SPREAD, HARMONIC_SPREAD = 0.2, 0.12, 0.06
 @cache
 def shape_prior(plan: PlanForm, size: int, is_sheet: bool, is_steep: bool) -> tuple[Array, Array]:
     """A and b, such that A × numbers − b are independent, with a deviation of 1."""
-    unit, leans = np.eye(size), SHEET_LEANS if is_sheet else dict.fromkeys((PLUNGE, LEAN), STEEP_LEAN if is_steep else PIPE_LEAN)
+    unit, leans = (
+        np.eye(size),
+        SHEET_LEANS if is_sheet else dict.fromkeys((PLUNGE, LEAN), STEEP_LEAN if is_steep else PIPE_LEAN),
+    )
     rows = [(unit[index] - unit[DEPTH]) / spread for index, (_, spread) in OVER_DEPTH.items()]
     rows.append((unit[HEIGHT] - sum(power * unit[index] for index, power in SIZE.items())) / TALLNESS[1])
     rows += [unit[index] / spread for index, spread in {**leans, **SPREADS}.items()]

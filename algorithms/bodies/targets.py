@@ -22,7 +22,7 @@ from .marks import Mark
 from .measures import Figure, RockBody, figures, measured
 from .observed import Observed
 from .posterior import marginal, probabilities
-from .search import Explanation, explain
+from .search import Brief, Explanation, explain
 from .windows import FEWEST_MEANS
 
 PAIRS, FEWEST_PAIRS, NEGLIGIBLE = 24, 2, 0.01
@@ -184,11 +184,15 @@ def _held_body(found: Body, free: DrillTarget, held: Held) -> Body:
     return replace(body.with_numbers(changes), held=tuple(sorted(changes)))
 
 
-def fit_target(observed: Observed, mark: Mark, remanence: str = "automatic") -> DrillTarget | None:
-    """The body under a mark, or None if nothing there stands out of the noise. `DrillTarget.sampled` adds its errors."""
+def fit_target(observed: Observed, mark: Mark, remanence: str = "automatic", hasty: bool = False) -> DrillTarget | None:
+    """The body under a mark, or None if nothing there stands out of the noise. `DrillTarget.sampled` adds its errors.
+
+    A `hasty` one has no neighbours, and serves as a first answer.
+    """
     require_choice(remanence, REMANENCE_RULES, "rule for remanence")
     with single_threaded_blas():
-        explanation = explain(observed.observations, mark, observed.physics, _clearance(observed, mark), observed.noise)
+        brief = Brief(observed.physics, None, _clearance(observed, mark), observed.noise, hasty)
+        explanation = explain(observed.observations, mark, brief)
         if explanation is None:
             return None
         chief = explanation.families[0][0]

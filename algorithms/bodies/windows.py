@@ -81,6 +81,10 @@ class BodyWindow:
         )
 
     @cached_property
+    def span(self) -> float:
+        return float(np.ptp(self.values))
+
+    @cached_property
     def adjacent(self) -> Array:
         """By mean: the indices of itself and those round it."""
         points = np.c_[self.ordering.shaken.real, self.ordering.shaken.imag]

@@ -40,7 +40,9 @@ class Ordering:
         """Each reading is the mean of `counts` others, whose places scatter with the variance `spreads` (m²) along each
         axis. Places are complex, and `spacing` is the shortest kernel's length, in metres."""
         size, self.places, self.spreads, self.counts = places.size, places, spreads, counts
-        self.shaken = shaken = places + 1e-3 * spacing * np.exp(1j * np.arange(size) ** 2.0)  # so that no two distances tie
+        self.shaken = shaken = places + 1e-3 * spacing * np.exp(
+            1j * np.arange(size) ** 2.0
+        )  # so that no two distances tie
         apart = np.subtract.outer(shaken.real, shaken.real) ** 2 + np.subtract.outer(shaken.imag, shaken.imag) ** 2
         rank, self.scales = _maximin(apart)
         """Metres from each reading to the nearest before it."""

@@ -60,7 +60,7 @@ class Anomaly:
     def is_same(self, other: Anomaly) -> bool:
         pairs = ((self, other), (other, self))
         apart = (np.mean(one.distance(two.grid.cells(rim(two.bodies[0].ring)))) for one, two in pairs)
-        return self is other or max(apart) < SAME
+        return self is other or max(map(float, apart)) < SAME
 
 
 def nodes(grid: GridObservations, bodies: Sequence[Body], per_depth: float) -> tuple[Array, Array, Array]:

@@ -9,7 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..bodies.ambient import likely_direction
+from ..bodies.frames import CellFrame
+from ..bodies.marks import Mark
 from ..bodies.observations import GridObservations
+from ..files.raster import Georeference
 from ..formats.grid_file import GridFile
 from ..out_of_core.job import GridSource
 from ..readings.field import require_size
@@ -52,10 +56,11 @@ class Selection:
 
 
 class Picker:
-    def __init__(self, grid: GridObservations, budget: Budget) -> None:
+    def __init__(self, grid: GridObservations, budget: Budget, place: Georeference | None = None) -> None:
+        """The grid's `place` on the Earth tells which way its rocks are probably magnetised."""
         require_size(grid.shape, int(np.prod(grid.shape)))
         budget.require(WORKING_BYTES, grid.shape)
-        self.grid, self.shape = grid, grid.shape
+        self.grid, self.shape, self._place = grid, grid.shape, place
         self._kept, self._lock = OrderedDict[tuple[str, bytes], list[Anomaly]](), threading.Lock()
 
     @classmethod
@@ -69,19 +74,23 @@ class Picker:
                 return reader.read((rows, columns), quiet=True)
 
         source = GridSource.of(file)
-        return cls(GridObservations(read, source.shape, source.geometry), budget or Budget())
+        return cls(GridObservations(read, source.shape, source.geometry), budget or Budget(), source.place)
 
     def meant(self, pick: MapPick) -> list[Anomaly]:
         """It takes about a second, unless the same pick was made lately. Any thread may call it."""
         key = pick.kind, pick.points.tobytes()
         if (found := self._kept.get(key)) is None:
-            found = anomalies_at(self.grid, mark) if (mark := pick.mark(self.grid)) else []
+            found = anomalies_at(self.grid, mark, self._field(mark)) if (mark := pick.mark(self.grid)) else []
         with self._lock:
             found = self._kept.setdefault(key, found)
             self._kept.move_to_end(key)
             if len(self._kept) > MOST_KEPT:
                 self._kept.popitem(last=False)
         return found
+
+    def _field(self, mark: Mark) -> Array | None:
+        place = self._place
+        return place and likely_direction(place.crs, CellFrame(place, self.grid), mark.centre)
 
     def under(self, row: float, column: float) -> Anomaly | None:
         """The smallest of the anomalies fitted so far that lies under a place. Nothing is fitted."""

@@ -9,37 +9,44 @@ from ..bodies.fields import field_of
 from ..bodies.marks import Mark
 from ..bodies.observations import GridObservations
 from ..bodies.posterior import Hypothesis, marginal
-from ..bodies.search import Explanation, explain
+from ..bodies.search import Brief, Explanation, explain
 from ..fitting.cholesky import single_threaded_blas
 from ..runtime import progress
+from ..runtime.arrays import Array
 from .anomaly import Anomaly, nodes
 from .sheets import Sheet
 
 PAIRS = 6
-DOUBTFUL = 0.2
+TEMPERATURE, WIDENING = 4.0, 1.6
+"""A field's tails rest on the broadest waves, where the noise model is least true. So the innovations' variances are
+taken the first so many times, and the ensemble's scatter the second. Both were set on made crowds and on slabs planted in
+real grids, to cover nine errors in ten within two deviations."""
+DOUBTFUL = 0.35
 """An anomaly is in doubt if its error's RMS is this share of its own."""
 RIVAL = 0.6
 """A click is in doubt if another body has this share of its claim."""
 
 
-def anomalies_at(grid: GridObservations, mark: Mark) -> list[Anomaly]:
-    """None if nothing there stands out of the noise."""
+def anomalies_at(grid: GridObservations, mark: Mark, field: Array | None = None) -> list[Anomaly]:
+    """There are none if nothing stands out of the noise. `field` is the main field's likely unit vector."""
     with single_threaded_blas():
         with progress.stage(0.0, 0.85):
-            explanation = explain(grid, mark)
+            explanation = explain(grid, mark, Brief(field=field))
         return [_anomaly(grid, mark, explanation, family) for family in explanation.families] if explanation else []
 
 
 def _anomaly(grid: GridObservations, mark: Mark, explanation: Explanation, family: list[int]) -> Anomaly:
     state = explanation.state
     physics = state.problem.physics
-    hypothesis = Hypothesis.fitted(marginal(state, family), [state.fit.bodies[number] for number in family])
+    hypothesis = Hypothesis.fitted(
+        marginal(state, family, TEMPERATURE), [state.fit.bodies[number] for number in family]
+    )
     rows, columns, places = nodes(grid, hypothesis.fit.bodies, 2)
     best, *draws = (
-        sum(field_of(body, physics, places, body.level, 1) for body in bodies)
+        np.sum([field_of(body, physics, places, body.level, 1) for body in bodies], 0)
         for bodies in (hypothesis.fit.bodies, *hypothesis.draws(PAIRS))
     )
-    error = np.sqrt(np.mean(np.square(np.subtract(draws, best)), 0))
+    error = WIDENING * np.sqrt(np.mean(np.square(np.subtract(draws, best)), 0))
     areas = np.outer(np.gradient(rows), np.gradient(columns))
     doubt = _doubt(explanation, family, mark, float(np.sqrt(np.sum(areas * error**2) / np.sum(areas * best**2))))
     return Anomaly(grid, physics, tuple(hypothesis.fit.bodies), Sheet(rows, columns, error), doubt, mark)
@@ -50,4 +57,6 @@ def _doubt(explanation: Explanation, family: list[int], mark: Mark, share: float
     claims = ownership.claims(state.fit.bodies, state.problem.physics, mark.probes[:1])[:, 0]
     if mark.kind == "point" and np.delete(claims, family).max(initial=0) > RIVAL * claims[family].max():
         return "The pick lies about as near another body."
+    if len(family) > 1 and share <= DOUBTFUL:
+        return "It was fitted in parts, which may be bodies of their own."
     return f"The readings fix its field only to about {share:.0%}." * (share > DOUBTFUL)
