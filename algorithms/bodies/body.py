@@ -30,6 +30,12 @@ class PlanForm(Enum):
     BOX, RIBBON, BLOB = range(3)
 
 
+class Extent(Enum):
+    """In depth: a compact body is about as tall as it is large, and a rooted one goes on far below."""
+
+    UNKNOWN, COMPACT, ROOTED = range(3)
+
+
 @dataclass(frozen=True, eq=False)
 class Body:
     numbers: Array
@@ -42,6 +48,7 @@ class Body:
     """Whether it is free to taper, swell and curve with depth."""
     is_sheet: bool = False
     """Whether it is judged as a sheet, which is freer to dip than a pipe is to lean."""
+    extent: Extent = Extent.UNKNOWN
     held: tuple[int, ...] = ()
     """The numbers that the user has fixed."""
 

@@ -102,7 +102,9 @@ class BodyProblem:
 
     def shape_residuals(self, body: Body) -> tuple[Array, Array]:
         """Of its prior, in deviations; and their Jacobian by its numbers."""
-        rows, medians = shape_prior(body.plan, body.numbers.size, body.is_sheet, self.physics.typical is None)
+        rows, medians = shape_prior(
+            body.plan, body.numbers.size, body.is_sheet, self.physics.typical is None, body.extent
+        )
         residuals, above = rows @ body.numbers - medians, np.log(self.clearance / body.depth) / FIRMNESS
         if self.surprises is not None:
             residuals = residuals - self.surprises[1 : 1 + residuals.size]

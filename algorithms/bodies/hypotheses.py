@@ -1,4 +1,4 @@
-"""The rival readings of one body: a slab or a freer shape; induced, self-demagnetised or remanent."""
+"""The rival readings of one body: a slab or a freer shape; compact or rooted; induced, self-demagnetised or remanent."""
 
 from __future__ import annotations
 
@@ -9,16 +9,16 @@ import numpy as np
 
 from ..runtime.arrays import Array
 from . import demagnetisation, moves
-from .body import WIDTH, Body
+from .body import WIDTH, Body, Extent
 from .fitting import BodyProblem
 from .measures import RockBody
 from .observed import Observed
 from .physics import Physics
 from .posterior import Hypothesis
 
-TAPERING, REMANENT, NEGATIVE = 0.5, 0.3, 0.2
-"""Prior probabilities: that a body is no slab, that it is magnetised in any direction, and that it is less susceptible
-than its host."""
+TAPERING, ROOTED, REMANENT, NEGATIVE = 0.45, 0.25, 0.3, 0.2
+"""Prior probabilities: that a body is no slab, that it goes on far below, that it is magnetised in any direction,
+and that it is lighter or less susceptible than its host."""
 VISCOUS = 0.2
 """That a very strong magnetisation is remanence along the main field, which does not demagnetise itself."""
 HELD_SPREAD = 1e-3
@@ -56,19 +56,23 @@ def rivals(
     if contrast is not None:
         physics = replace(physics, typical=abs(contrast), spread=HELD_SPREAD)
     for slab in _origins(observed, replace(problem, physics=physics), body, remanence, contrast):
-        yield slab
-        if WIDTH in body.held:  # a taper would undo it
-            continue
         first = slab.hypothesis
-        freer = replace(first.fit.bodies[0], tapers=True)
-        odds = TAPERING / (1 - TAPERING)
-        yield replace(slab, hypothesis=Hypothesis.fitted(first.problem, [freer], first.prior - 2 * np.log(odds)))
+        yield slab
+        for tapers, extent in ((True, Extent.COMPACT), (False, Extent.ROOTED), (True, Extent.ROOTED)):
+            if not (tapers and WIDTH in body.held):  # a taper would undo a thickness that is held
+                other = replace(first.fit.bodies[0], tapers=tapers, extent=extent)
+                odds = _odds(TAPERING) ** tapers * _odds(ROOTED) ** (extent is Extent.ROOTED)
+                yield replace(slab, hypothesis=Hypothesis.fitted(first.problem, [other], first.prior).times(odds))
+
+
+def _odds(probability: float) -> float:
+    return probability / (1 - probability)
 
 
 def _origins(
     observed: Observed, problem: BodyProblem, body: Body, remanence: str, contrast: float | None
 ) -> Iterator[Rival]:
-    body = body.untapered()
+    body = replace(body.untapered(), extent=Extent.COMPACT)
     if observed.ambient is None or not observed.is_magnetic:
         yield Rival(_sized(problem, body, 1.0), "density")
         return

@@ -27,6 +27,8 @@ MEASURES = (
     "volume",
 )
 """Metres, degrees and m³. The contrast is kg/m³ or SI, and the product is the thickness times that."""
+KEPT, KEPT_DEVIATION = 0.9, 0.912
+"""The RMS of a normal variable that is cut off at its 90th percentile in size."""
 BEARINGS = ("dip_direction", "declination")
 
 
@@ -76,10 +78,17 @@ def measured(rock: RockBody, ground: Surface) -> dict[str, float]:
 
 
 def figures(best: dict[str, float], draws: Sequence[dict[str, float]], weights: Array) -> dict[str, Figure]:
-    """Each deviation is the ensemble's RMS distance from the best value."""
+    """Each deviation is the ensemble's RMS distance from the best value, with its furthest tenth drawn in."""
     found = {}
     for name, value in best.items():
         offsets = np.array([draw[name] for draw in draws]) - value
         offsets = (offsets + 180) % 360 - 180 if name in BEARINGS else offsets
-        found[name] = Figure(value, float(np.sqrt(weights @ offsets**2)) if draws else np.nan)
+        found[name] = Figure(value, _deviation(np.abs(offsets), weights) if draws else np.nan)
     return found
+
+
+def _deviation(distances: Array, weights: Array) -> float:
+    """A few bottomless draws would rule a plain RMS. For normal draws this is the same."""
+    order = np.argsort(distances)
+    limit = np.interp(KEPT, np.cumsum(weights[order]), distances[order])
+    return float(np.sqrt(weights @ np.minimum(distances, limit) ** 2)) / KEPT_DEVIATION

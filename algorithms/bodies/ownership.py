@@ -16,8 +16,9 @@ WITHIN = 0.3
 """Inside its outline, a body claims at least this share of its gradient along the outline."""
 FAR = 4.0
 """In depths from its outline: beyond it a body has no claim."""
-ENCLOSED, FILLING = 0.7, 0.5
-"""An outline encloses a body that has the first share inside it. It means one alone that fills the second share."""
+ENCLOSED, ALONE = 0.7, 0.8
+"""An outline encloses a body that has the first share inside it. It means one alone that fills it, and has the second
+share of the enclosed fields' squares."""
 ENTANGLED = 0.5
 """Bodies that touch, and whose signals correlate so well, cannot be told apart."""
 ROUGH, DOMINANT, WEAKEST_PART = 2.5, 0.75, 0.15
@@ -55,28 +56,30 @@ def meant(state: Neighbourhood, mark: Mark) -> list[int]:
 
 def _enclosed(state: Neighbourhood, mark: Mark) -> list[int]:
     """The body that it was drawn round, or else all that it encloses. What crosses it is left."""
-    bodies = state.fit.bodies
-    shares = [np.mean(mark.distance(rim(body.ring)) < 0.3 * body.depth) for body in bodies]
-    enclosed = [
-        number
-        for number, share in enumerate(shares)
-        if share > ENCLOSED and mark.distance(bodies[number].course).min() < bodies[number].depth
-    ]
-    sizes = {number: float(state.fit.members[number].field ** 2 @ state.window.ordering.counts) for number in enclosed}
-    enclosed.sort(key=lambda number: -sizes[number])
-    if enclosed and np.mean(beyond(bodies[enclosed[0]].ring, mark.probes) < bodies[enclosed[0]].depth) > FILLING:
-        return enclosed[:1]
-    return enclosed
+    sizes = {
+        number: float(member.field**2 @ state.window.ordering.counts)
+        for number, member in enumerate(state.fit.members)
+        if np.mean(mark.distance(rim(member.body.ring)) < 0.3 * member.body.depth) > ENCLOSED
+    }
+    enclosed = sorted(sizes, key=lambda number: -sizes[number])
+    alone = enclosed and fills(state.fit.bodies[enclosed[0]], mark) and sizes[enclosed[0]] > ALONE * sum(sizes.values())
+    return enclosed[:1] if alone else enclosed
+
+
+def fills(body: Body, mark: Mark) -> bool:
+    """Whether most of a mark lies within a depth of its top."""
+    return bool(np.mean(beyond(body.ring, mark.probes) < body.depth) > 0.5)
 
 
 def families(state: Neighbourhood, chosen: list[int]) -> list[list[int]]:
-    """Each chosen body, followed by the bodies that are joined to it. None is in two families."""
+    """Each chosen body, followed by those that are joined to it, or are chosen and touch it. None is in two."""
     bodies = state.fit.bodies
     signals = np.array([member.signal for member in state.fit.members]) * np.sqrt(
         state.noise.weights(state.fit.innovations)
     )
     signals /= np.linalg.norm(signals, axis=1, keepdims=True) + 1e-300
     likeness, left, found = np.abs(signals @ signals.T), set(range(len(bodies))), []
+    likeness[np.ix_(chosen, chosen)] = 1
     for first in chosen:
         if first not in left:
             continue

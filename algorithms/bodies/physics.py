@@ -10,7 +10,7 @@ from ..runtime.arrays import Array
 
 PRICE, CLOSE = 12.0, 0.12
 """A body that is magnetised at an angle θ to the usual direction pays PRICE ln(1 + sin²θ / CLOSE²) in misfit."""
-CONTRAST_SPREAD = 1.3
+CONTRAST_SPREAD = 1.1
 """Of the logarithm of a contrast, about the typical one."""
 
 

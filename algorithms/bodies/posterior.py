@@ -22,8 +22,6 @@ from .fitting import BodyFit, BodyProblem, Noise
 from .neighbourhood import Neighbourhood
 from .priors import SPREADS
 
-TEMPERATURE = 1.5
-"""The innovations' variances are taken so many times, since the noise model leaves them somewhat correlated."""
 SMOOTH = 1.3
 """What is left past this `roughness` is the bodies' own unevenness. Its errors do not average out as noise would."""
 SEED = 0
@@ -56,9 +54,13 @@ class MarginalNoise:
         return np.ones(innovations.size)
 
 
-def marginal(state: Neighbourhood, numbers: Sequence[int], temperature: float = TEMPERATURE) -> BodyProblem:
+def unevenness(state: Neighbourhood, numbers: Sequence[int]) -> float:
+    """The factor on these bodies' deviations for being rougher than their models."""
+    return max(state.roughness(numbers) / SMOOTH, 1)
+
+
+def marginal(state: Neighbourhood, numbers: Sequence[int], temperature: float) -> BodyProblem:
     """The problem of these bodies alone, with the innovations' variances taken `temperature` times."""
-    temperature *= max(state.roughness(numbers) / SMOOTH, 1) ** 2
     weights, size = state.noise.weights(state.fit.innovations) / temperature, state.window.values.size
     others = tuple(member for number, member in enumerate(state.fit.members) if number not in numbers)
     directions, kept, left = np.zeros((size, 0)), np.zeros(0), np.sqrt(weights) * state.fit.innovations

@@ -99,6 +99,7 @@ class _Search:
         for _ in range(2):
             if self._explains_mark() or not self._adopt(self._grown_at_mark(), marked=True):
                 break
+        self._fill_mark()
         return True
 
     def add_neighbours(self) -> None:
@@ -133,6 +134,13 @@ class _Search:
             place = state.window.places[near[state.noise.energy(state.fit.innovations)[near].argmax()]]
         guesses, drawn = moves.first_guesses(place, self._depths, level), moves.drawn_guesses(mark, self._depths, level)
         return growing.grown(state.beside(), guesses, 2, drawn, mark)
+
+    def _fill_mark(self) -> None:
+        """Try a body as large as a drawn mark, if none is yet. A smooth one gains less than the sharp ones on it."""
+        state, mark = self.state, self._mark
+        if mark.kind != "point" and not ownership.fills(state.fit.bodies[self._taken[0]], mark):
+            drawn = moves.drawn_guesses(mark, self._depths, state.window.level(mark.centre))
+            self._adopt(growing.grown(state.beside(), drawn=drawn, mark=mark), marked=True)
 
     def _explains_mark(self) -> bool:
         near, fit = self.state.window.nearest(self._mark.centre, 25), self.state.fit
@@ -171,6 +179,7 @@ class _Search:
     def _reconsider(self) -> None:
         """With the neighbours known, try another chief body, and then a freer plan for it."""
         state = self.state
+        self._fill_mark()
         if fit := neighbours.rethought(state, self._taken[0]):
             state.fit, self._taken = fit, [len(fit.members) - 1]
             self._settle()

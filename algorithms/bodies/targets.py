@@ -21,12 +21,15 @@ from .hypotheses import Rival, rivals
 from .marks import Mark
 from .measures import Figure, RockBody, figures, measured
 from .observed import Observed
-from .posterior import marginal, probabilities
+from .posterior import marginal, probabilities, unevenness
 from .search import Brief, Explanation, explain
 from .windows import FEWEST_MEANS
 
-PAIRS, FEWEST_PAIRS, NEGLIGIBLE = 24, 2, 0.01
+PAIRS, FEWEST_PAIRS, NEGLIGIBLE = 32, 1, 0.01
 """Pairs of draws in all, and for one rival; and the probability below which a rival gets none."""
+TEMPERATURE = 1.5
+"""The innovations' variances are taken so many times, since the noise model leaves them somewhat correlated. It was set
+on made prospects and on slabs planted in real grids."""
 NEAR = 3.0
 """In depths from its outline: the readings that a body's RMS misfit and its regional are taken over."""
 BURIED = 1.0
@@ -196,7 +199,8 @@ def fit_target(observed: Observed, mark: Mark, remanence: str = "automatic", has
         if explanation is None:
             return None
         chief = explanation.families[0][0]
-        problem, body = marginal(explanation.state, [chief]), explanation.state.fit.bodies[chief]
+        temperature = TEMPERATURE * unevenness(explanation.state, [chief]) ** 2
+        problem, body = marginal(explanation.state, [chief], temperature), explanation.state.fit.bodies[chief]
         return DrillTarget(
             observed, explanation, problem, remanence, tuple(rivals(observed, problem, body, remanence, None))
         )

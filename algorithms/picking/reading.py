@@ -8,7 +8,7 @@ from ..bodies import ownership
 from ..bodies.fields import field_of
 from ..bodies.marks import Mark
 from ..bodies.observations import GridObservations
-from ..bodies.posterior import Hypothesis, marginal
+from ..bodies.posterior import Hypothesis, marginal, unevenness
 from ..bodies.search import Brief, Explanation, explain
 from ..fitting.cholesky import single_threaded_blas
 from ..runtime import progress
@@ -46,7 +46,7 @@ def _anomaly(grid: GridObservations, mark: Mark, explanation: Explanation, famil
         np.sum([field_of(body, physics, places, body.level, 1) for body in bodies], 0)
         for bodies in (hypothesis.fit.bodies, *hypothesis.draws(PAIRS))
     )
-    error = WIDENING * np.sqrt(np.mean(np.square(np.subtract(draws, best)), 0))
+    error = WIDENING * unevenness(state, family) * np.sqrt(np.mean(np.square(np.subtract(draws, best)), 0))
     areas = np.outer(np.gradient(rows), np.gradient(columns))
     doubt = _doubt(explanation, family, mark, float(np.sqrt(np.sum(areas * error**2) / np.sum(areas * best**2))))
     return Anomaly(grid, physics, tuple(hypothesis.fit.bodies), Sheet(rows, columns, error), doubt, mark)
