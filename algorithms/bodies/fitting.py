@@ -105,7 +105,8 @@ class BodyProblem:
         rows, medians = shape_prior(
             body.plan, body.numbers.size, body.is_sheet, self.physics.typical is None, body.extent
         )
-        residuals, above = rows @ body.numbers - medians, np.log(self.clearance / body.depth) / FIRMNESS
+        residuals: Array = rows @ body.numbers - medians
+        above = np.log(self.clearance / body.depth) / FIRMNESS
         if self.surprises is not None:
             residuals = residuals - self.surprises[1 : 1 + residuals.size]
         if above <= 0:

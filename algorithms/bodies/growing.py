@@ -11,8 +11,8 @@ from .fitting import BodyFit, BodyProblem
 from .marks import Mark
 
 BODY_PRICE, NUMBER_PRICE = 50.0, 5.0
-"""In misfit: what a faint body must gain, and each further number of one. They are about Schwarz's (1978) k ln n, for the
-few hundred readings that see a body."""
+"""In misfit: what a faint body must gain, and each further number of one. They are about Schwarz's (1978) k ln n, for
+the few hundred readings that see a body."""
 
 
 def grown(
@@ -29,7 +29,7 @@ def grown(
     weights = problem.noise.weights(problem.data)
     chosen = [fit.bodies[0] for fit in sorted((problem.solved([body], weights, 2) for body in drawn), key=_cost)[:2]]
     wanted = len(chosen) + starts
-    for body in problem.ranked(list(guesses), weights, 2) if starts else ():
+    for body in problem.ranked(list(guesses), weights, 2) if starts else []:
         if len(chosen) < wanted and all((body.depth, body.half_width) != (b.depth, b.half_width) for b in chosen):
             chosen.append(body)
     chosen = [replace(body, held=(PLUNGE, LEAN)) for body in chosen]

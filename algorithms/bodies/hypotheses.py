@@ -1,4 +1,4 @@
-"""The rival readings of one body: a slab or a freer shape; compact or rooted; induced, self-demagnetised or remanent."""
+"""Rival readings of one body: a slab or tapered; compact or rooted; induced, self-demagnetised or remanent."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from .observed import Observed
 from .physics import Physics
 from .posterior import Hypothesis
 
-TAPERING, ROOTED, REMANENT, NEGATIVE = 0.45, 0.25, 0.3, 0.2
+TAPERING, ROOTED, REMANENT, NEGATIVE = 0.45, 0.15, 0.3, 0.2
 """Prior probabilities: that a body is no slab, that it goes on far below, that it is magnetised in any direction,
 and that it is lighter or less susceptible than its host."""
 VISCOUS = 0.2
@@ -110,7 +110,7 @@ def _along(problem: BodyProblem, direction: Array) -> BodyProblem:
 
 
 def _sized(problem: BodyProblem, body: Body, probability: float) -> Hypothesis:
-    """The best of some starts, with the density of the strength's prior: even in direction, and in the logarithm of size."""
+    """The best of some starts. The strength's prior is even in direction, and in the logarithm of its size."""
     starts = [body] if body.held else [body, *moves.tilted(body)]
     best = min((Hypothesis.fitted(problem, [start]) for start in starts), key=lambda each: each.fit.cost)
     strength = best.fit.bodies[0].strength

@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 
 from ..forward.directions import coupling, unit_vector
+from ..forward.plates import TERMS
 from ..runtime.arrays import Array
 from . import growing
 from .body import Body
@@ -18,30 +19,33 @@ from .physics import ANY_GRAVITY, ANY_MAGNETICS, PRICE, Physics
 
 DIRECTIONS, GOLDEN_ANGLE = 1500, 137.508
 POLE = 1.0
+"""For each vote: what a grid must gain to be taken as reduced to the pole, in the logarithm of the signal lost."""
 DIRECTION_PRICE = 4.0
 """In misfit: what a body's direction of magnetisation must gain."""
 
 
 def first_physics(field: Array | None) -> Physics:
+    """Magnetics, usually induced by a main field along this unit vector, if there is one."""
     return replace(ANY_MAGNETICS, usual=None if field is None else _strength(field))
 
 
 def share_direction(state: Neighbourhood, chief: int, field: Array | None) -> None:
-    """Make the usual direction that of induction by the main field which suits the bodies best. The chief one has as
-    many votes as all the others, since it is seen best."""
+    """Make the usual direction that of induction by the main field which suits the bodies best.
+
+    If that `field` is known, the only rival is a grid reduced to the pole, and the chief body has the casting vote.
+    """
     if state.problem.physics.is_gravity:
         return
-    votes, directions = (
-        np.ones(len(state.fit.members)),
-        _induced() if field is None else np.array([_strength(field), np.eye(5)[0]]),
-    )
-    votes[chief] = 2 if field is None else votes.size + 1
-    losses = (_losses(state, member, directions) for member in state.fit.members)
-    score = votes @ np.array([np.log1p(lost / (PRICE + 1e-3 * whole)) for lost, whole in losses])
-    if field is not None:
-        score[1] += POLE * votes.sum()
-    state.problem = replace(state.problem, physics=replace(ANY_MAGNETICS, usual=directions[score.argmin()]))
-    state.fit = state.problem.assess(state.fit.members)
+    members, votes = state.fit.members, np.ones(len(state.fit.members))
+    if field is None:
+        directions, handicaps, votes[chief] = _induced(), np.zeros(DIRECTIONS), 2
+    else:
+        directions, handicaps = np.array([_strength(field), np.eye(TERMS)[0]]), np.array([0, POLE])
+        votes[chief] += len(members)
+    losses = (_losses(state, member, directions) for member in members)
+    scores = votes @ np.array([np.log1p(lost / (PRICE + 1e-3 * whole)) + handicaps for lost, whole in losses])
+    state.problem = replace(state.problem, physics=replace(ANY_MAGNETICS, usual=directions[scores.argmin()]))
+    state.fit = state.problem.assess(members)
 
 
 def _losses(state: Neighbourhood, member: Member, directions: Array) -> tuple[Array, float]:

@@ -77,6 +77,13 @@ def measured(rock: RockBody, ground: Surface) -> dict[str, float]:
     return dict(zip(MEASURES, map(float, values)))
 
 
+def facing(draw: dict[str, float], best: dict[str, float]) -> dict[str, float]:
+    """A sheet that dips the other way than the best one, as dipping past 90° the same way."""
+    if abs((draw["dip_direction"] - best["dip_direction"]) % 360 - 180) >= 90:
+        return draw
+    return {**draw, "dip": 180 - draw["dip"], "dip_direction": draw["dip_direction"] + 180}
+
+
 def figures(best: dict[str, float], draws: Sequence[dict[str, float]], weights: Array) -> dict[str, Figure]:
     """Each deviation is the ensemble's RMS distance from the best value, with its furthest tenth drawn in."""
     found = {}

@@ -20,7 +20,7 @@ PIECE, MOST_PIECES = 4.0, 12
 """A ribbon's pieces are about so many depths long."""
 
 
-def first_guesses(place: complex, depths: Sequence[float], level: float) -> Iterator[Body]:
+def first_guesses(place: complex, depths: Array, level: float) -> Iterator[Body]:
     """At each depth: a pipe and a plug, and in each direction a dyke and the edge of a wide body on either side."""
     for depth in depths:
         for size in (0.4, 1.2):
@@ -33,7 +33,7 @@ def first_guesses(place: complex, depths: Sequence[float], level: float) -> Iter
                 )
 
 
-def drawn_guesses(mark: Mark, depths: Sequence[float], level: float) -> Iterator[Body]:
+def drawn_guesses(mark: Mark, depths: Array, level: float) -> Iterator[Body]:
     """At each depth: a dyke along a line, or boxes that fill an outline to within some margins."""
     centre, length, width, strike = least_box(mark.places)
     for depth in depths:

@@ -16,7 +16,6 @@ from .observations import Observations
 from .physics import Physics
 from .windows import BodyWindow, Focus
 
-
 SIMPLICITY = 0.02
 """The share of its signal by which even a good model is wrong."""
 

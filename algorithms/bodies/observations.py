@@ -50,6 +50,9 @@ def level_at(elevation: float) -> Surface:
     return lambda places: np.full(np.shape(places), elevation)
 
 
+DATUM = level_at(0.0)
+
+
 @dataclass(frozen=True, eq=False)
 class GridObservations:
     """The centre of the first cell is the place 0."""
@@ -58,11 +61,11 @@ class GridObservations:
     shape: tuple[int, ...]
     geometry: Grid
     """It gives the cells' size and orientation."""
-    sensor: Surface = level_at(0.0)
+    sensor: Surface = DATUM
 
     @classmethod
     def of(cls, grid: Grid, sensor: Surface | None = None) -> GridObservations:
-        return cls(lambda rows, columns: grid.values[rows, columns], grid.values.shape, grid, sensor or level_at(0.0))
+        return cls(lambda rows, columns: grid.values[rows, columns], grid.values.shape, grid, sensor or DATUM)
 
     @property
     def _steps(self) -> Array:

@@ -44,6 +44,8 @@ class Brief:
     """None if the kind of field is to be found too."""
     field: Array | None = None
     """Then, if it is known: the unit vector east, north and down that the main field probably has."""
+    magnetic: bool = False
+    """And whether it is known not to be gravity."""
     clearance: float = 0.0
     """No top lies fewer metres below the sensors."""
     white: float = 0.0
@@ -93,7 +95,7 @@ class _Search:
         if faint and first.cost > state.fit.cost - growing.BODY_PRICE:
             return False
         state.fit = first
-        if self._blind:
+        if self._blind and not self._brief.magnetic:
             kinds.try_gravity(state, moves.first_guesses(mark.centre, self._depths, first.bodies[0].level))
         self._settle()
         for _ in range(2):
@@ -119,7 +121,7 @@ class _Search:
 
     def finish(self) -> None:
         self._reconsider()
-        if self._blind:
+        if self._blind and not self._brief.magnetic:
             kinds.choose_kind(self.state, self._taken[0], self._brief.field)
         self.state.improve(None, 8, 1.0)
         self._settle()

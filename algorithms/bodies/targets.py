@@ -19,7 +19,7 @@ from .fitting import BodyProblem
 from .holes import Hole, proposed_hole
 from .hypotheses import Rival, rivals
 from .marks import Mark
-from .measures import Figure, RockBody, figures, measured
+from .measures import Figure, RockBody, facing, figures, measured
 from .observed import Observed
 from .posterior import marginal, probabilities, unevenness
 from .search import Brief, Explanation, explain
@@ -91,6 +91,7 @@ class DrillTarget:
     def figures(self) -> dict[str, Figure]:
         """By the names of `measures.MEASURES`."""
         best, *draws = (measured(rock, self.observed.ground) for rock in (self.rock, *self.ensemble))
+        draws = [facing(draw, best) for draw in draws] if self.body.is_sheet else draws
         return figures(best, draws, np.zeros(0) if self.weights is None else self.weights)
 
     @cached_property
@@ -194,7 +195,7 @@ def fit_target(observed: Observed, mark: Mark, remanence: str = "automatic", has
     """
     require_choice(remanence, REMANENCE_RULES, "rule for remanence")
     with single_threaded_blas():
-        brief = Brief(observed.physics, None, _clearance(observed, mark), observed.noise, hasty)
+        brief = Brief(observed.physics, clearance=_clearance(observed, mark), white=observed.noise, hasty=hasty)
         explanation = explain(observed.observations, mark, brief)
         if explanation is None:
             return None

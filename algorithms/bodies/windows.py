@@ -20,7 +20,7 @@ from .outlines import distance_to, inside
 
 MOST_MEANS, FEWEST_MEANS = 1300, 25
 FINEST_GRADE, COARSENING = 0.2, 1.15
-"""A square's side is at most the grade times its distance. The grade is raised by this factor while there are too many."""
+"""A square's side is at most the grade times its distance. The second raises the grade while there are too many."""
 ADJACENT = 12
 REACH = 16.0
 """In depths: how far from the outline readings are taken."""

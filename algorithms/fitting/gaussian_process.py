@@ -1,7 +1,7 @@
 """Correlated noise on some thousand scattered readings: a Gaussian process whose strength varies from place to place.
 
-The covariance is white noise plus Gaussian kernels an octave apart, C = Σ aₗ Kₗ. The readings are ordered from coarse to
-fine, and each is predicted from a few before it. What a prediction misses, over its deviation, is the *innovation* e.
+The covariance is white noise plus Gaussian kernels an octave apart, C = Σ aₗ Kₗ. The readings go from coarse to fine,
+and each is predicted from a few before it. What a prediction misses, over its deviation, is the *innovation* e.
 Innovations are local in place and in scale, so each can be given the variance of those around it:
 
     −2 ln L = (1 + ν) Σᵢ ln(ν + ⟨e²⟩ᵢ)

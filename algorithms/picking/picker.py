@@ -13,6 +13,10 @@ from ..bodies.ambient import likely_direction
 from ..bodies.frames import CellFrame
 from ..bodies.marks import Mark
 from ..bodies.observations import GridObservations
+from ..bodies.observed import GRAVITY, TOTAL_FIELD
+from ..bodies.physics import ANY_GRAVITY
+from ..bodies.quantities import kind_of
+from ..bodies.search import Brief
 from ..files.raster import Georeference
 from ..formats.grid_file import GridFile
 from ..out_of_core.job import GridSource
@@ -56,11 +60,14 @@ class Selection:
 
 
 class Picker:
-    def __init__(self, grid: GridObservations, budget: Budget, place: Georeference | None = None) -> None:
-        """The grid's `place` on the Earth tells which way its rocks are probably magnetised."""
+    def __init__(
+        self, grid: GridObservations, budget: Budget, place: Georeference | None = None, unit: str = ""
+    ) -> None:
+        """The grid's `place` on the Earth tells which way its rocks are probably magnetised, and its `unit` may tell
+        gravity from magnetics. What they do not tell is found from each anomaly."""
         require_size(grid.shape, int(np.prod(grid.shape)))
         budget.require(WORKING_BYTES, grid.shape)
-        self.grid, self.shape, self._place = grid, grid.shape, place
+        self.grid, self.shape, self._place, self._kind = grid, grid.shape, place, (kind_of(unit) or ("", 1.0))[0]
         self._kept, self._lock = OrderedDict[tuple[str, bytes], list[Anomaly]](), threading.Lock()
 
     @classmethod
@@ -74,13 +81,15 @@ class Picker:
                 return reader.read((rows, columns), quiet=True)
 
         source = GridSource.of(file)
-        return cls(GridObservations(read, source.shape, source.geometry), budget or Budget(), source.place)
+        with file.open() as opened:
+            unit = opened.units
+        return cls(GridObservations(read, source.shape, source.geometry), budget or Budget(), source.place, unit)
 
     def meant(self, pick: MapPick) -> list[Anomaly]:
         """It takes about a second, unless the same pick was made lately. Any thread may call it."""
         key = pick.kind, pick.points.tobytes()
         if (found := self._kept.get(key)) is None:
-            found = anomalies_at(self.grid, mark, self._field(mark)) if (mark := pick.mark(self.grid)) else []
+            found = anomalies_at(self.grid, mark, self._brief(mark)) if (mark := pick.mark(self.grid)) else []
         with self._lock:
             found = self._kept.setdefault(key, found)
             self._kept.move_to_end(key)
@@ -88,9 +97,12 @@ class Picker:
                 self._kept.popitem(last=False)
         return found
 
-    def _field(self, mark: Mark) -> Array | None:
+    def _brief(self, mark: Mark) -> Brief:
+        if self._kind == GRAVITY:
+            return Brief(ANY_GRAVITY)
         place = self._place
-        return place and likely_direction(place.crs, CellFrame(place, self.grid), mark.centre)
+        field = None if place is None else likely_direction(place.crs, CellFrame(place, self.grid), mark.centre)
+        return Brief(field=field, magnetic=self._kind == TOTAL_FIELD)
 
     def under(self, row: float, column: float) -> Anomaly | None:
         """The smallest of the anomalies fitted so far that lies under a place. Nothing is fitted."""

@@ -12,26 +12,25 @@ from ..bodies.posterior import Hypothesis, marginal, unevenness
 from ..bodies.search import Brief, Explanation, explain
 from ..fitting.cholesky import single_threaded_blas
 from ..runtime import progress
-from ..runtime.arrays import Array
 from .anomaly import Anomaly, nodes
 from .sheets import Sheet
 
 PAIRS = 6
 TEMPERATURE, WIDENING = 4.0, 1.6
 """A field's tails rest on the broadest waves, where the noise model is least true. So the innovations' variances are
-taken the first so many times, and the ensemble's scatter the second. Both were set on made crowds and on slabs planted in
-real grids, to cover nine errors in ten within two deviations."""
+taken the first so many times, and the ensemble's scatter the second. Both were set on made crowds and on slabs planted
+in real grids, to cover nine errors in ten within two deviations."""
 DOUBTFUL = 0.35
 """An anomaly is in doubt if its error's RMS is this share of its own."""
 RIVAL = 0.6
 """A click is in doubt if another body has this share of its claim."""
 
 
-def anomalies_at(grid: GridObservations, mark: Mark, field: Array | None = None) -> list[Anomaly]:
-    """There are none if nothing stands out of the noise. `field` is the main field's likely unit vector."""
+def anomalies_at(grid: GridObservations, mark: Mark, brief: Brief) -> list[Anomaly]:
+    """There are none if nothing stands out of the noise."""
     with single_threaded_blas():
         with progress.stage(0.0, 0.85):
-            explanation = explain(grid, mark, Brief(field=field))
+            explanation = explain(grid, mark, brief)
         return [_anomaly(grid, mark, explanation, family) for family in explanation.families] if explanation else []
 
 
