@@ -167,6 +167,9 @@ class DrillTarget:
 
 def _held_body(found: Body, free: DrillTarget, held: Held) -> Body:
     """`found` gives the strength to start from."""
+    for name, value in vars(held).items():
+        if value is not None and not np.isfinite(value):
+            raise InputError(f"The {name} is {value:g}. Give a finite number, or leave it free.")
     body = replace(free.body.untapered().lengthwise(), strength=found.strength)
     changes, lean = dict[int, float](), body.numbers[LEAN]
     if held.top is not None:
