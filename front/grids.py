@@ -21,6 +21,7 @@ from ..algorithms.equivalent_layer import continuing
 from ..algorithms.filtering import enhancements, filters
 from ..algorithms.formats.ground import map_position
 from .arguments import checking
+from .axes import unit_of
 from .wrapping import Fields, filtering, labelling
 
 upward_continue = filtering(filters.upward_continue, lambda given: given["distance"])
@@ -50,7 +51,9 @@ ternary = labelling(enhancements.ternary)
 edge_tree = labelling(tree.edge_tree)
 worms = labelling(worming.worms)
 separate_anomalies = labelling(on_profiles.separate_anomalies)
-separate_grid_anomalies = labelling(on_grids.separate_grid_anomalies)
+separate_grid_anomalies = labelling(
+    on_grids.separate_grid_anomalies, stated=lambda frame: {"place": frame.place, "unit": unit_of(frame.array)}
+)
 source_depths = checking(depths.source_depths)
 
 

@@ -31,6 +31,8 @@ if TYPE_CHECKING:
 Given = TypeVar("Given")
 Rise = Callable[[dict[str, Any]], Any]
 """From a call's arguments, the metres by which xarray's coordinate `upward` rises. None if it has no more meaning."""
+Stated = Callable[[ArrayFrame], dict[str, Any]]
+"""From a labelled array, the arguments that it stands for where the call leaves them out."""
 FIELD = re.compile(r"\b(?:Grid|Profile|AnyField)\b")
 LABELLED = """
 
@@ -95,7 +97,7 @@ class Fields:
 
 
 def labelling(
-    function: Callable[Concatenate[Any, Others], Any], upward: Rise | None = None
+    function: Callable[Concatenate[Any, Others], Any], upward: Rise | None = None, stated: Stated | None = None
 ) -> Callable[Concatenate[Any, Others], Any]:
     """The function, for labelled arrays as well, with its arguments checked."""
     signature = inspect.signature(function)
@@ -104,6 +106,8 @@ def labelling(
     def call(*arguments: Any, **named: Any) -> Any:
         reader = Fields()
         given = reader.arguments(function, signature.bind(*arguments, **named).arguments)
+        if stated and reader.frame:
+            given |= {name: value for name, value in stated(reader.frame).items() if given.get(name) is None}
         result, frame = function(**given), reader.frame  # type: ignore[call-arg]
         if frame is None:
             return result
