@@ -48,10 +48,19 @@ class Rival:
         return self.rock(self.hypothesis.fit.bodies[0])
 
 
-def rivals(
+def rivals(observed: Observed, problem: BodyProblem, body: Body, remanence: str, contrast: float | None) -> list[Rival]:
+    """From a body that was found in the terms of `observed.physics`. `contrast`, if given, is held.
+
+    A fit that has given up the anomaly for the sake of its priors is no reading of it, and is left out.
+    """
+    found = list(_every_rival(observed, problem, body, remanence, contrast))
+    sizes = [float(np.linalg.norm(rival.hypothesis.fit.members[0].signal)) for rival in found]
+    return [rival for rival, size in zip(found, sizes) if size >= max(sizes) / 2]
+
+
+def _every_rival(
     observed: Observed, problem: BodyProblem, body: Body, remanence: str, contrast: float | None
 ) -> Iterator[Rival]:
-    """From a body that was found in the terms of `observed.physics`. `contrast`, if given, is held."""
     physics = replace(observed.physics, usual=None)
     if contrast is not None:
         physics = replace(physics, typical=abs(contrast), spread=HELD_SPREAD)

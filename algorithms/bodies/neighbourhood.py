@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..fitting.gaussian_process import CorrelatedNoise
+from ..fitting.gaussian_process import FREEDOM, CorrelatedNoise
 from ..runtime.arrays import Array
 from .body import Body
 from .fields import field_of
@@ -24,6 +24,8 @@ class Neighbourhood:
     noise: CorrelatedNoise
     problem: BodyProblem
     fit: BodyFit
+    freedom = FREEDOM
+    """Of the noise, when it is next measured."""
 
     def __init__(self, observations: Observations, spacing: float, clearance: float, white: float) -> None:
         """The readings' `spacing` and the sensors' `clearance` are in metres. `white` is the least noise in one."""
@@ -69,9 +71,20 @@ class Neighbourhood:
         leverages: Array | None = None,
     ) -> None:
         level = np.median(left)
-        self.noise = CorrelatedNoise.fitted(window.ordering, left - level, start, steps, self._white, leverages)
+        self.noise = CorrelatedNoise.fitted(
+            window.ordering, left - level, start, steps, self._white, leverages, self.freedom
+        )
         data = self.noise.innovations(window.values - level)
         self.problem = BodyProblem(window, self.noise, data, physics, self.clearance)
+
+    def left_of_plane(self, chosen: Array | slice = slice(None)) -> Array:
+        """What the bodies, and then a plane, leave of these means."""
+        left, places = (
+            (self.window.values - sum(member.field for member in self.fit.members))[chosen],
+            self.window.places[chosen],
+        )
+        plane = np.c_[np.ones(left.size), (places - places[0]).real, (places - places[0]).imag]
+        return left - plane @ np.linalg.lstsq(plane, left, rcond=None)[0]
 
     def roughness(self, numbers: Sequence[int]) -> float:
         """How many times the usual variance is left where these bodies' signal is. It is about 1 if they are as simple

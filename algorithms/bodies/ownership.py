@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..runtime.arrays import Array
@@ -109,6 +111,14 @@ def with_rough_parts(state: Neighbourhood, mark: Mark, found: list[list[int]]) -
         family += [other for other in strong if other not in family and _touch(bodies[own], bodies[other])]
     sizes = [member.field**2 @ state.window.ordering.counts for member in state.fit.members]
     return [sorted(family, key=lambda number: (not mark.touches(bodies[number], 1.0), -sizes[number]))]
+
+
+def is_same(first: Sequence[Body], second: Sequence[Body]) -> bool:
+    """Whether two fits are the same: on average, each one's first outline is within half a depth of the other."""
+    pairs = ((first, second[0]), (second, first[0]))
+    return all(
+        np.mean(np.min([beyond(b.ring, rim(chief.ring)) / b.depth for b in bodies], 0)) < 0.5 for bodies, chief in pairs
+    )
 
 
 def _touch(first: Body, second: Body) -> bool:

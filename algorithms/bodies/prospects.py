@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..choices import REMANENCE_RULES
 from ..runtime import progress
 from ..runtime.errors import InputError, require_choice
@@ -14,13 +12,10 @@ from ..runtime.figures import figure
 from .ambient import ambient_on
 from .marks import Mark
 from .observed import TOTAL_FIELD, AmbientField, Observed
-from .outlines import beyond, rim
+from .ownership import is_same
 from .remarks import remarks
 from .sites import Site
 from .targets import DrillTarget, Held, fit_target
-
-SAME = 0.5
-"""Two fits are of one body if each one's outline lies, on average, within so many depths of the other's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,8 +93,4 @@ class Prospect:
 
 def twin_of(target: DrillTarget, others: Sequence[DrillTarget | None]) -> int | None:
     """The index of the first of the others that is the same body."""
-    for index, other in enumerate(others):
-        pairs = [(target.body, other.body), (other.body, target.body)] if other else []
-        if pairs and all(np.mean(beyond(one.ring, rim(two.ring))) < SAME * one.depth for one, two in pairs):
-            return index
-    return None
+    return next((n for n, other in enumerate(others) if other and is_same([target.body], [other.body])), None)

@@ -39,8 +39,10 @@ def remarks(target: DrillTarget) -> list[str]:
         said.append(
             f"Self-demagnetisation is allowed for. Without it the susceptibility would seem to be {apparent} SI."
         )
-    if (parts := len(target.explanation.families[0])) > 1:
-        said.append(f"The anomaly was fitted as {parts} joined bodies, and the figures are of the one that was picked.")
+    if target.explanation.is_bulk:
+        said.append(
+            "No one body fits it closely. The figures are of the deposit as a whole, whose parts may be shallower."
+        )
     if target.strain > 3:
         said.append(f"What is held disagrees with the readings by {figure(target.strain, 2)} deviations.")
     return said

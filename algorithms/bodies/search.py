@@ -59,6 +59,8 @@ class Explanation:
     state: Neighbourhood
     families: list[list[int]]
     """The numbers of the bodies that the mark takes, by anomaly. The first of the first is the chief one."""
+    is_bulk: bool = False
+    """Whether the chief body was fitted to an uneven deposit as a whole."""
 
 
 def explain(observations: Observations, mark: Mark, brief: Brief) -> Explanation | None:

@@ -29,7 +29,4 @@ def relief(state: Neighbourhood, taken: list[int], mark: Mark) -> Array:
     """Where what is left varies most, for its distance. A few broad anomalies raise the noise that is measured at their
     scale, and so never stand out of it."""
     window = state.window
-    left, offsets = window.values - sum(member.field for member in state.fit.members), window.places - mark.centre
-    plane = np.c_[np.ones(left.size), offsets.real, offsets.imag]
-    left = left - plane @ np.linalg.lstsq(plane, left, rcond=None)[0]
-    return left[window.adjacent].std(1) / window.focus.distance(window.places) ** FALLING
+    return state.left_of_plane()[window.adjacent].std(1) / window.focus.distance(window.places) ** FALLING

@@ -14,6 +14,7 @@ from ..runtime.arrays import Array
 from ..runtime.errors import InputError, require_choice
 from ..runtime.figures import figure
 from .body import DEPTH, LEAN, PLUNGE, WIDTH, Body
+from .bulk import as_one_body
 from .fields import field_of
 from .fitting import BodyProblem
 from .holes import Hole, proposed_hole
@@ -21,7 +22,7 @@ from .hypotheses import Rival, rivals
 from .marks import Mark
 from .measures import Figure, RockBody, facing, figures, measured
 from .observed import Observed
-from .posterior import marginal, probabilities, unevenness
+from .posterior import marginal, probabilities
 from .search import Brief, Explanation, explain
 from .windows import FEWEST_MEANS
 
@@ -29,7 +30,7 @@ PAIRS, FEWEST_PAIRS, NEGLIGIBLE = 32, 1, 0.01
 """Pairs of draws in all, and for one rival; and the probability below which a rival gets none."""
 TEMPERATURE = 1.5
 """The innovations' variances are taken so many times, since the noise model leaves them somewhat correlated. It was set
-on made prospects and on slabs planted in real grids."""
+on made prospects and on slabs planted in real grids. It is doubled for an uneven deposit."""
 NEAR = 3.0
 """In depths from its outline: the readings that a body's RMS misfit and its regional are taken over."""
 BURIED = 1.0
@@ -202,8 +203,9 @@ def fit_target(observed: Observed, mark: Mark, remanence: str = "automatic", has
         explanation = explain(observed.observations, mark, brief)
         if explanation is None:
             return None
+        explanation = explanation if hasty else as_one_body(explanation, mark)
         chief = explanation.families[0][0]
-        temperature = TEMPERATURE * unevenness(explanation.state, [chief]) ** 2
+        temperature = TEMPERATURE * (2 if explanation.is_bulk else 1)
         problem, body = marginal(explanation.state, [chief], temperature), explanation.state.fit.bodies[chief]
         return DrillTarget(
             observed, explanation, problem, remanence, tuple(rivals(observed, problem, body, remanence, None))

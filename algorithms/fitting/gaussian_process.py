@@ -118,6 +118,8 @@ class CorrelatedNoise:
     """aₗ: of white noise in one reading, and then of each kernel."""
     whitening: sparse.csr_matrix
     """From values to innovations."""
+    freedom: float
+    """ν."""
     absorbed: Array
     """By reading: the part of its innovation's square that a model fitted to the readings is expected to take up."""
 
@@ -130,6 +132,7 @@ class CorrelatedNoise:
         steps: int = 8,
         white: float = 0.0,
         leverages: Array | None = None,
+        freedom: float = FREEDOM,
     ) -> CorrelatedNoise:
         """By Fisher's scoring, from the variances `start`, which may be those of a larger or a smaller window.
 
@@ -143,12 +146,12 @@ class CorrelatedNoise:
         logarithms = np.log(start[np.minimum(np.arange(count), start.size - 1)])
         for _ in range(steps):
             logarithms = np.maximum(logarithms, np.log(FINEST * total))
-            logarithms = logarithms + _scoring_step(ordering, values, logarithms, kept)
+            logarithms = logarithms + _scoring_step(ordering, values, logarithms, kept, freedom)
         variances = np.maximum(np.exp(logarithms), FINEST * max(total, np.exp(logarithms).sum()))
         variances[0] = max(variances[0], white**2)
         filters, spread, _ = ordering.predictors(variances, values)
         whitening = ordering.matrix(ordering.groups, filters / np.sqrt(spread)[:, None])
-        return cls(ordering, variances, whitening, _absorbed(ordering, whitening @ values, kept))
+        return cls(ordering, variances, whitening, freedom, _absorbed(ordering, whitening @ values, kept, freedom))
 
     def innovations(self, values: Array) -> Array:
         return self.whitening @ values
@@ -159,35 +162,35 @@ class CorrelatedNoise:
 
     def misfit(self, innovations: Array) -> float:
         """−2 ln L, less a constant."""
-        return (1 + FREEDOM) * float(np.log(FREEDOM + self.ordering.averaging @ (innovations**2 + self.absorbed)).sum())
+        return float(self.misfits(innovations[:, None])[0])
 
     def misfits(self, innovations: Array) -> Array:
         """`misfit` for each column."""
         squares = innovations**2 + self.absorbed[:, None]
-        return (1 + FREEDOM) * np.log(FREEDOM + self.ordering.averaging @ squares).sum(0)
+        return (1 + self.freedom) * np.log(self.freedom + self.ordering.averaging @ squares).sum(0)
 
     def weights(self, innovations: Array) -> Array:
         """The inverse variances under which least squares lowers the misfit."""
-        return _weights(self.ordering, innovations**2 + self.absorbed)
+        return _weights(self.ordering, innovations**2 + self.absorbed, self.freedom)
 
 
-def _weights(ordering: Ordering, squares: Array) -> Array:
-    return ordering.spreading @ ((1 + FREEDOM) / (FREEDOM + ordering.averaging @ squares))
+def _weights(ordering: Ordering, squares: Array, freedom: float) -> Array:
+    return ordering.spreading @ ((1 + freedom) / (freedom + ordering.averaging @ squares))
 
 
-def _absorbed(ordering: Ordering, innovations: Array, kept: Array) -> Array:
+def _absorbed(ordering: Ordering, innovations: Array, kept: Array, freedom: float) -> Array:
     """Each leverage times the variance there, which in turn counts what is absorbed."""
     absorbed = np.zeros(kept.size)
     for _ in range(4):
-        absorbed = (1 - kept) * (FREEDOM + ordering.averaging @ (innovations**2 + absorbed)) / (1 + FREEDOM)
+        absorbed = (1 - kept) * (freedom + ordering.averaging @ (innovations**2 + absorbed)) / (1 + freedom)
     return absorbed
 
 
-def _scoring_step(ordering: Ordering, values: Array, logarithms: Array, kept: Array) -> Array:
+def _scoring_step(ordering: Ordering, values: Array, logarithms: Array, kept: Array, freedom: float) -> Array:
     variances = np.exp(logarithms)
     filters, spread, solved = ordering.predictors(variances, values)
     innovations = (filters * values[ordering.groups]).sum(1) / np.sqrt(spread)
-    weights = _weights(ordering, innovations**2 + _absorbed(ordering, innovations, kept))
+    weights = _weights(ordering, innovations**2 + _absorbed(ordering, innovations, kept, freedom), freedom)
     size, width = filters.shape
     filtered = (filters[:, None] @ ordering.kernels.reshape(size, width, -1)).reshape(size, width, -1)
     by_variance, by_innovation = np.moveaxis(np.stack([filters, solved], 1) @ filtered * variances, 1, 0)

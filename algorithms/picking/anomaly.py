@@ -8,17 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
+from ..bodies import ownership
 from ..bodies.body import Body
 from ..bodies.fields import field_of
 from ..bodies.marks import Mark
 from ..bodies.observations import GridObservations
-from ..bodies.outlines import beyond, rim
+from ..bodies.outlines import beyond
 from ..bodies.physics import Physics
 from ..runtime.arrays import Array
 from .sheets import Sheet, graded_nodes
-
-SAME = 0.5
-"""Two fits are of one anomaly if each one's outline lies, on average, within so many depths of the other's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +56,7 @@ class Anomaly:
         return np.min([beyond(body.ring, self.grid.place(cells)) / body.depth for body in self.bodies], 0)
 
     def is_same(self, other: Anomaly) -> bool:
-        pairs = ((self, other), (other, self))
-        apart = (np.mean(one.distance(two.grid.cells(rim(two.bodies[0].ring)))) for one, two in pairs)
-        return self is other or max(map(float, apart)) < SAME
+        return ownership.is_same(self.bodies, other.bodies)
 
 
 def nodes(grid: GridObservations, bodies: Sequence[Body], per_depth: float) -> tuple[Array, Array, Array]:
