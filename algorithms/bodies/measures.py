@@ -89,7 +89,7 @@ def figures(best: dict[str, float], draws: Sequence[dict[str, float]], weights: 
     found = {}
     for name, value in best.items():
         offsets = np.array([draw[name] for draw in draws]) - value
-        offsets = (offsets + 180) % 360 - 180 if name in BEARINGS else offsets
+        offsets = offsets - 360 * np.round(offsets / 360) if name in BEARINGS else offsets
         found[name] = Figure(value, _deviation(np.abs(offsets), weights) if draws else np.nan)
     return found
 
