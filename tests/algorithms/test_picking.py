@@ -211,7 +211,7 @@ def test_a_pick_takes_nothing_that_is_not_joined_to_it():
 
 
 def spiked(values):
-    values = values.copy()
+    values = values.astype(float)
     values[30, 158] += 100 * np.ptp(values)
     return values
 
@@ -220,9 +220,7 @@ def spiked(values):
     ("change", "scale"),
     [
         pytest.param(np.copy, 1 + 3e-7, id="last digits"),
-        pytest.param(np.copy, 1000, id="unit"),
-        pytest.param(lambda values: values.astype(float) + 50_000, 1, id="constant"),
-        pytest.param(spiked, 1, id="spike 5 km away"),
+        pytest.param(lambda values: spiked(values) + 50_000, 1000, id="spike 5 km away, constant and unit"),
     ],
 )
 def test_what_is_not_the_anomaly_does_not_change_the_reading(change, scale):
