@@ -79,7 +79,7 @@ def measured(rock: RockBody, ground: Surface) -> dict[str, float]:
 
 def facing(draw: dict[str, float], best: dict[str, float]) -> dict[str, float]:
     """A sheet that dips the other way than the best one, as dipping past 90° the same way."""
-    if abs((draw["dip_direction"] - best["dip_direction"]) % 360 - 180) >= 90:
+    if best["length"] < 2 * best["thickness"] or abs((draw["dip_direction"] - best["dip_direction"]) % 360 - 180) >= 90:
         return draw
     return {**draw, "dip": 180 - draw["dip"], "dip_direction": draw["dip_direction"] + 180}
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..runtime.arrays import Array
 from .body import EAST, LEAN, LENGTH, NORTH, STRIKE, WIDTH, Body, PlanForm
 from .marks import Mark
-from .outlines import least_box
+from .outlines import least_box, spread_along
 
 STRIKES = 6
 STRETCHES = (-4, -1.5, 1.5, 3, 6, 12)
@@ -60,6 +60,17 @@ def merged(bodies: Sequence[Body]) -> Body:
     """One upright box round them all, as deep as the first."""
     centre, length, width, strike = least_box(np.concatenate([body.ring for body in bodies]))
     return Body.box(centre, length, width, strike, bodies[0].depth, bodies[0].level)
+
+
+def inscribed(box: Body) -> Body:
+    """A blob that lies within a box."""
+    return box.as_blob(3).with_numbers({index: box.numbers[index] for index in (LENGTH, WIDTH)})
+
+
+def spliced(first: Body, second: Body) -> Body:
+    """One ribbon along two pieces of a dyke."""
+    places = np.concatenate([spread_along(body.course, 12) for body in (first, second)])
+    return bent(first, places[np.argsort((places / (second.centre - first.centre)).real)])
 
 
 def tilted(body: Body) -> Iterator[Body]:

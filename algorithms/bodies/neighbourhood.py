@@ -87,11 +87,12 @@ class Neighbourhood:
         return left - plane @ np.linalg.lstsq(plane, left, rcond=None)[0]
 
     def roughness(self, numbers: Sequence[int]) -> float:
-        """How many times the usual variance is left where these bodies' signal is. It is about 1 if they are as simple
-        as their models."""
-        weights = self.noise.weights(self.fit.innovations)
-        squares = np.sum([self.fit.members[number].signal for number in numbers], 0) ** 2 * weights
-        return float(np.exp(-squares @ np.log(weights) / (squares.sum() + 1e-300)))
+        """How many times the expected variance is left where these bodies' signal is. It is about 1 if they are as
+        simple as their models."""
+        members, weights = [self.fit.members[number] for number in numbers], self.noise.weights(self.fit.innovations)
+        expected = 1 + self.window.ordering.averaging @ sum(map(self._model_error, members))
+        squares = np.sum([member.signal for member in members], 0) ** 2 * weights
+        return float(np.exp(-squares @ np.log(weights * expected) / (squares.sum() + 1e-300)))
 
     def improve(self, moving: Sequence[int] | None, steps: int, tolerance: float) -> None:
         self.fit = self.problem.improved(self.fit, moving, steps, tolerance)

@@ -12,11 +12,14 @@ from .body import Body
 from .fitting import BodyFit, Member
 from .neighbourhood import Neighbourhood
 from .outlines import gap
+from .ownership import continues
 
 PRICE = 20.0
 """In misfit: what a neighbour must gain. It is integrated out later, so a needless one costs little but time."""
 CLEAR = 10.0
 """A neighbour that touches the chief body could take a share of its field, so it needs this `clarity`."""
+WIDE = 2.5
+"""In depths: the rim of a round body with a greater half-width is apt to be fitted in straight pieces."""
 CANCELLING, OVERLAPPING = 0.6, 0.3
 """Correlations: of fields that undo each other, and of the sizes of signals that must be fitted together."""
 
@@ -47,6 +50,8 @@ def rethought(state: Neighbourhood, chief: int) -> BodyFit | None:
 def _replacements(members: Sequence[Member], chief: int) -> Iterator[tuple[list[int], list[Body]]]:
     """Which bodies to drop, and guesses at the one to put in their place."""
     bodies, own = [member.body for member in members], members[chief].body
+    for number in (n for n, body in enumerate(bodies) if n != chief and continues(own, body)):
+        yield [chief, number], [moves.spliced(own, bodies[number])]
     near = [n for n, body in enumerate(bodies) if gap(own.ring, body.ring) < own.depth < 2 * body.depth and n != chief]
     near.sort(key=lambda number: -float(np.sum(members[number].field ** 2)))
     wider = list(moves.widened(own)) if own.half_length > own.depth else []
@@ -54,6 +59,10 @@ def _replacements(members: Sequence[Member], chief: int) -> Iterator[tuple[list[
         yield [chief], wider
     for others in [[number] for number in near[:2]] + [near] * (len(near) > 1):
         yield [chief, *others], [*wider, moves.merged([own, *(bodies[number] for number in others)])]
+    if wide := [bodies[number] for number in near if bodies[number].half_width > WIDE * own.depth]:
+        pluton = moves.merged([own, max(wide, key=lambda body: body.half_width)])
+        edges = [n for n, body in enumerate(bodies) if body.depth > own.depth / 2 and gap(pluton.ring, body.ring) == 0]
+        yield edges, [moves.inscribed(pluton)]
 
 
 def _priced(fit: BodyFit) -> float:

@@ -126,17 +126,20 @@ def _touch(first: Body, second: Body) -> bool:
 
 
 def _joined(first: Body, second: Body, likeness: float) -> bool:
-    return _continues(first, second) or (likeness > ENTANGLED and _touch(first, second))
+    return continues(first, second) or (likeness > ENTANGLED and _touch(first, second))
 
 
-def _continues(first: Body, second: Body) -> bool:
-    """Whether they are two pieces of one dyke."""
+def continues(first: Body, second: Body) -> bool:
+    """Whether they are two pieces of one dyke: alike, in line, and each with an end on or near the other."""
     if not (first.is_long and second.is_long and 0.6 < first.depth / second.depth < 1 / 0.6):
         return False
-    ends = [[(c[0], c[0] - c[1]), (c[-1], c[-1] - c[-2])] for c in (first.course, second.course)]
-    pairs = [(own, other) for own in ends[0] for other in ends[1]]
-    (here, outward), (there, inward) = min(pairs, key=lambda pair: abs(pair[0][0] - pair[1][0]))
-    straight = -np.cos(np.angle(outward * inward.conjugate())) > STRAIGHT
-    return bool(
-        straight and abs(here - there) < 1.5 * (first.depth + second.depth) and first.strength @ second.strength > 0
-    )
+    ways = []
+    for own, other in ((first, second), (second, first)):
+        apart = beyond(other.ring, own.course[[0, -1]])
+        if apart.min() > 1.5 * (first.depth + second.depth):
+            return False
+        course = own.course[:: -1 if apart.argmin() else 1]
+        ways.append((course[1] - course[0]) / abs(course[1] - course[0]))
+    between = (second.centre - first.centre) / abs(second.centre - first.centre + 1e-9)
+    in_line = -(ways[0] / ways[1]).real > STRAIGHT and abs((between / ways[0]).real) > STRAIGHT
+    return bool(in_line and first.strength @ second.strength > 0)

@@ -32,6 +32,8 @@ FIRST_REACH = 70.0
 """Of the first window, in the shallowest depths that are tried."""
 PLAIN_TO_SEE = 10.0
 """A first body that gains little still counts if its field spans so many deviations of the white noise."""
+EARLY = 1.3
+"""A first body with more `roughness` tries a freer plan at once, before its bends are taken for neighbours."""
 FURTHEST = 2.5
 """In its depths: a body further from the mark is not what was meant."""
 
@@ -100,6 +102,8 @@ class _Search:
         if self._blind and not self._brief.magnetic:
             kinds.try_gravity(state, moves.first_guesses(mark.centre, self._depths, first.bodies[0].level))
         self._settle()
+        if state.roughness(self._taken) > EARLY:
+            self._reshape()
         for _ in range(2):
             if self._explains_mark() or not self._adopt(self._grown_at_mark(), marked=True):
                 break
@@ -187,7 +191,10 @@ class _Search:
         if fit := neighbours.rethought(state, self._taken[0]):
             state.fit, self._taken = fit, [len(fit.members) - 1]
             self._settle()
-        chief = state.fit.members[self._taken[0]]
+        self._reshape()
+
+    def _reshape(self) -> None:
+        state, chief = self.state, self.state.fit.members[self._taken[0]]
         if freer := growing.reshaped(state.beside(chief), chief.body):
             state.exchange(self._taken[0], freer.members[0])
             self._settle()

@@ -92,7 +92,7 @@ class DrillTarget:
     def figures(self) -> dict[str, Figure]:
         """By the names of `measures.MEASURES`."""
         best, *draws = (measured(rock, self.observed.ground) for rock in (self.rock, *self.ensemble))
-        draws = [facing(draw, best) for draw in draws] if self.body.is_sheet else draws
+        draws = [facing(draw, best) for draw in draws]
         return figures(best, draws, np.zeros(0) if self.weights is None else self.weights)
 
     @cached_property

@@ -7,6 +7,7 @@ import numpy as np
 from ..bodies import ownership
 from ..bodies.fields import field_of
 from ..bodies.marks import Mark
+from ..bodies.neighbourhood import Neighbourhood
 from ..bodies.observations import GridObservations
 from ..bodies.posterior import Hypothesis, marginal, unevenness
 from ..bodies.search import Brief, Explanation, explain
@@ -23,7 +24,7 @@ in real grids, to cover nine errors in ten within two deviations."""
 DOUBTFUL = 0.35
 """An anomaly is in doubt if its error's RMS is this share of its own."""
 RIVAL = 0.6
-"""A click is in doubt if another body has this share of its claim."""
+"""A pick is in doubt if another body has this share of its claim, or a second part this share of the first one's span."""
 
 
 def anomalies_at(grid: GridObservations, mark: Mark, brief: Brief) -> list[Anomaly]:
@@ -35,27 +36,31 @@ def anomalies_at(grid: GridObservations, mark: Mark, brief: Brief) -> list[Anoma
 
 
 def _anomaly(grid: GridObservations, mark: Mark, explanation: Explanation, family: list[int]) -> Anomaly:
-    state = explanation.state
-    physics = state.problem.physics
-    hypothesis = Hypothesis.fitted(
-        marginal(state, family, TEMPERATURE), [state.fit.bodies[number] for number in family]
-    )
-    rows, columns, places = nodes(grid, hypothesis.fit.bodies, 2)
+    state, physics = explanation.state, explanation.state.problem.physics
+    found = [state.fit.bodies[number] for number in family]
+    hypothesis = Hypothesis.fitted(marginal(state, family, TEMPERATURE), found)
+    rows, columns, places = nodes(grid, found, 2)
     best, *draws = (
         np.sum([field_of(body, physics, places, body.level, 1) for body in bodies], 0)
         for bodies in (hypothesis.fit.bodies, *hypothesis.draws(PAIRS))
     )
     error = WIDENING * unevenness(state, family) * np.sqrt(np.mean(np.square(np.subtract(draws, best)), 0))
     areas = np.outer(np.gradient(rows), np.gradient(columns))
-    doubt = _doubt(explanation, family, mark, float(np.sqrt(np.sum(areas * error**2) / np.sum(areas * best**2))))
-    return Anomaly(grid, physics, tuple(hypothesis.fit.bodies), Sheet(rows, columns, error), doubt, mark)
+    doubt = _doubt(state, family, mark, float(np.sqrt(np.sum(areas * error**2) / np.sum(areas * best**2))))
+    # The priors speak of whole bodies, so parts and rough fits are left as the readings alone made them.
+    is_whole = len(family) == 1 and state.roughness(family) < ownership.ROUGH
+    return Anomaly(
+        grid, physics, tuple(hypothesis.fit.bodies if is_whole else found), Sheet(rows, columns, error), doubt, mark
+    )
 
 
-def _doubt(explanation: Explanation, family: list[int], mark: Mark, share: float) -> str:
-    state = explanation.state
+def _doubt(state: Neighbourhood, family: list[int], mark: Mark, share: float) -> str:
     claims = ownership.claims(state.fit.bodies, state.problem.physics, mark.probes[:1])[:, 0]
+    spans = sorted(float(np.ptp(state.fit.members[number].field)) for number in family)
+    if len(spans) > 1 and spans[-2] > RIVAL * spans[-1]:
+        return "It was fitted in parts, which may be bodies of their own."
     if mark.kind == "point" and np.delete(claims, family).max(initial=0) > RIVAL * claims[family].max():
         return "The pick lies about as near another body."
-    if len(family) > 1 and share <= DOUBTFUL:
-        return "It was fitted in parts, which may be bodies of their own."
+    if state.roughness(family) > ownership.ROUGH:
+        return "A simple body fits it only roughly, so it may be several."
     return f"The readings fix its field only to about {share:.0%}." * (share > DOUBTFUL)
