@@ -23,7 +23,7 @@ CORNER = 800
 """Row and column of the large grid at which the small one lies in it."""
 BORDER = 30
 """No click is within so many cells of the small grid's edge, beyond which the two grids differ."""
-GOALS = {"first answer": "2 s", "outline and preview": "", "full ensemble": "10 s"}
+GOALS = {"first answer": "2 s", "outline and preview": "", "full fit": "", "full ensemble": "10 s"}
 
 
 class _Watch(QObject):
@@ -40,6 +40,8 @@ class _Watch(QObject):
             return False
         plot.paintEvent(event)
         self._note("first answer")
+        if not plot.answer.hasty:
+            self._note("full fit")
         if plot.answer.has_ensemble:
             self._note("full ensemble")
         return True
@@ -65,7 +67,7 @@ def _clicks(path: Path, values: Array, places: Array, view: Array) -> dict[str, 
         start = time.perf_counter()
         desk.gesture(place)
         desk.settle(lambda: desk.answer is not None and "full ensemble" not in watch.times)
-        found.append([watch.times[stage] - start if desk.answer else np.nan for stage in GOALS])
+        found.append([watch.times.get(stage, np.nan) - start if desk.answer else np.nan for stage in GOALS])
     desk.finish()
     return dict(zip(GOALS, np.transpose(found)))
 

@@ -1,7 +1,7 @@
 """The desk with the map tool in hand. Places are metres from the grid's south-west cell."""
 
 import numpy as np
-from desk import LEFT, NONE, Desk
+from desk import LEFT, NONE, Desk, move
 from in_qgis import EAST, NORTH
 from qgis.core import QgsCoordinateTransform, QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt
@@ -76,6 +76,17 @@ class PickingDesk(Desk):
     def handle(self, name):
         """Its distance and elevation."""
         return self.panel.body.plot.handles[name].get_xydata()[0]
+
+    @property
+    def handle_count(self):
+        return sum(len(line.get_xdata()) for name, line in self.panel.body.plot.handles.items() if name != "guide")
+
+    def drag_section(self, start, end):
+        plot = self.panel.body.plot
+        QTest.mousePress(plot, LEFT, pos=start)
+        move(plot, end, LEFT)
+        QTest.mouseRelease(plot, LEFT, pos=end)
+        self.rest()
 
     def on_map(self, x, y):
         onto = QgsCoordinateTransform(self.ground, self.canvas.mapSettings().destinationCrs(), QgsProject.instance())

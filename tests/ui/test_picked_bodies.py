@@ -1,6 +1,8 @@
 import threading
+import time
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -11,8 +13,9 @@ from in_qgis import EAST, NORTH, run, write_raster
 from picking_desk import CONTROL, SHIFT, ring
 from potfield.algorithms.bodies.measures import Figure
 from potfield.algorithms.bodies.observed import GRAVITY, TOTAL_FIELD
-from potfield.algorithms.bodies.targets import DrillTarget, Held
+from potfield.algorithms.bodies.targets import DrillTarget, Held, fit_target
 from potfield.algorithms.forward.directions import unit_vector
+from potfield.algorithms.runtime import progress
 from potfield.processing_provider.history.histories import state_units
 from potfield.ui import PICKS_ENTRY
 from potfield.ui.launcher import Launcher
@@ -20,7 +23,7 @@ from potfield.ui.picking.hints import told_facts
 from potfield.ui.picking.readout import stated
 from potfield.ui.picking.state import GridFacts, PickingState
 from qgis.core import QgsProject, QgsRasterLayer
-from qgis.PyQt.QtCore import QEvent, QPointF, Qt
+from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication
@@ -92,12 +95,13 @@ def test_the_panel_asks_what_it_lacks_and_assumes_no_main_field(unknown):
     assert_same(desk.answer, next(bodies.getFeatures()), next(holes.getFeatures()))
 
 
-def test_a_click_shows_a_first_answer_and_then_its_ensemble_and_hole(desk):
-    view, seen = desk.panel.body, {}
-    desk.panel.modeller.changed.connect(lambda: seen.setdefault(desk.answer, (view.figures.text(), len(desk.taken))))
+def test_a_click_shows_a_first_answer_the_preview_the_full_fit_and_then_its_ensemble_and_hole(desk):
+    view, session, seen = desk.panel.body, desk.session, {}
+    desk.panel.modeller.changed.connect(lambda: seen.setdefault(desk.answer, (view.figures.text(), session.picture)))
     desk.gesture(DYKE)
-    _, (first, (early, picked)), (full, (late, _)) = seen.items()
-    assert not first.has_ensemble and "±" not in early and not picked and "±" in late and full is desk.answer
+    _, (first, (early, no_picture)), (fitted, (middle, picture)), (full, (late, _)) = seen.items()
+    assert first.hasty and no_picture is None and not fitted.hasty and picture is not None
+    assert not fitted.has_ensemble and "±" not in early + middle and "±" in late and full is desk.answer
     figures = {name: each.value for name, each in full.figures.items()}
     assert figures["depth"] == pytest.approx(COVER, abs=15) and figures["top"] == GROUND - figures["depth"]
     assert figures["dip"] == pytest.approx(DIP, abs=8) and figures["dip_direction"] == pytest.approx(90, abs=5)
@@ -111,6 +115,79 @@ def test_a_click_shows_a_first_answer_and_then_its_ensemble_and_hole(desk):
     assert 0 < collar.x() - EAST - DYKE[0] < 400 and abs(collar.y() - NORTH - DYKE[1]) < 200
     desk.panel.close()
     assert not desk.panel.holes.collar.numberOfVertices()
+
+
+def patch_fits(monkeypatch, hasty, full):
+    """Each is given the real fit, to call or not."""
+
+    def fit(observed, mark, remanence, is_hasty):
+        return (hasty if is_hasty else full)(partial(fit_target, observed, mark, remanence, is_hasty))
+
+    monkeypatch.setattr("potfield.ui.picking.answers.fit_target", fit)
+
+
+def really(fit):
+    return fit()
+
+
+def test_a_first_answer_is_marked_cannot_be_held_and_outlasts_a_stop(desk, monkeypatch):
+    begun, view, top = [], desk.panel.body, desk.panel.holes.top
+
+    def endless_at_first(fit):
+        begun.append(fit)
+        while len(begun) == 1:
+            progress.check_cancelled()
+            time.sleep(0.002)
+        return fit()
+
+    patch_fits(monkeypatch, really, endless_at_first)
+    desk.gesture(PIPE, wait=False)
+    desk.settle(lambda: not begun)
+    desk.canvas.zoomByFactor(0.6)
+    desk.settle(lambda: desk.session.busy)
+    assert len(begun) == 1 and desk.panel.modeller.step, "the full fit goes on while the map moves"
+    desk.panel.halt.click()
+    desk.rest()
+    assert desk.answer.hasty and desk.taken and top.numberOfVertices() and "first answer" in view.remarks.text()
+    assert "First answer" in [text.get_text() for text in view.plot.field.texts] and not desk.handle_count
+    assert not any(box.isEnabled() for box in view.holds.values()) and not desk.panel.reduce.isVisible()
+    place = desk.on_section(0, desk.answer.figures["top"].value)
+    desk.drag_section(place, place + QPoint(0, 30))
+    assert desk.panel.modeller.held == Held()
+    desk.panel.halt.click()
+    desk.rest()
+    assert desk.answer.has_ensemble and "first answer" not in view.remarks.text() and view.holds["dip"].isEnabled()
+    assert "First answer" not in [text.get_text() for text in view.plot.field.texts] and desk.handle_count == 3
+
+
+def test_the_full_fit_has_the_last_word(desk, monkeypatch):
+    pictures = []
+    patch_fits(monkeypatch, lambda _: None, lambda fit: pictures.append(desk.session.picture) or fit())
+    desk.gesture(DYKE)
+    assert desk.answer.has_ensemble and pictures == [None] and not desk.panel.status.isVisible()
+    patch_fits(monkeypatch, really, lambda _: None)
+    desk.gesture(PIPE)
+    assert desk.answer is None and "No body there" in desk.panel.status.text() and len(desk.taken) == 1
+    assert not desk.panel.holes.top.numberOfVertices()
+
+
+def test_the_fits_take_turns_and_that_under_the_cursor_comes_last(desk):
+    modeller, scout, turns = desk.panel.modeller, desk.panel.tool.scout, []
+
+    def note():
+        others = {"pick": desk.session.selecting, "preview": desk.session.picturing, "cursor": scout.jobs}
+        turns.append("+".join(filter(None, [modeller.step, *(name for name in others if others[name].working)])))
+
+    timer = QTimer(interval=1, timeout=note)
+    modeller.changed.connect(note)
+    timer.start()
+    desk.gesture(DYKE, wait=False)
+    desk.hover(*PIPE)
+    desk.rest()
+    desk.scouted()
+    timer.stop()
+    order = [turn for turn, _ in groupby(filter(None, turns))]
+    assert order == ["glance", "pick", "preview", "fit", "sample", "cursor"] and desk.panel.tool.hovered
 
 
 def test_each_listed_body_has_its_section_and_fitbodies_gives_the_same(desk, tmp_path):
@@ -190,10 +267,7 @@ def test_the_top_the_thickness_and_the_contrast_are_held_and_let_go(desk):
     for name, shift in (("top", (0, -40)), ("thickness", (40, 0))):
         start, end = desk.on_section(*desk.handle(name)), desk.on_section(*(desk.handle(name) + shift))
         before, sine = desk.answer.figures[name].value, np.sin(np.radians(desk.answer.figures["dip"].value))
-        QTest.mousePress(view.plot, LEFT, pos=start)
-        move(view.plot, end, LEFT)
-        QTest.mouseRelease(view.plot, LEFT, pos=end)
-        desk.rest()
+        desk.drag_section(start, end)
         assert desk.answer.figures[name].value == pytest.approx(float(view.holds[name].text()), rel=0.02)
         assert desk.answer.figures[name].value - before == pytest.approx(-40 if name == "top" else 80 * sine, abs=8)
     assert view.figures.text().count("held") == 2

@@ -230,12 +230,12 @@ def test_a_pick_stops_and_resumes_and_never_holds_up_the_window(desk):
 def test_the_fit_under_the_cursor_gives_way_to_a_move_and_to_a_pick(desk, monkeypatch):
     begun, fit = [], picker.anomalies_at
 
-    def endless_but_for_the_third(grid, mark):
+    def endless_but_for_the_third(grid, mark, brief):
         begun.append(mark)
         while len(begun) < 3:
             progress.check_cancelled()
             time.sleep(0.002)
-        return fit(grid, mark)
+        return fit(grid, mark, brief)
 
     monkeypatch.setattr(picker, "anomalies_at", endless_but_for_the_third)
     for count, place in enumerate((PLUG, DYKE[1]), 1):

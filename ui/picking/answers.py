@@ -34,9 +34,11 @@ class BodyAnswer:
     misfits: tuple[float, float]
     """Its own, and that with nothing held."""
     remarks: list[str]
+    hasty: bool
+    """Whether it is a first answer, fitted without its neighbours. It is only for showing."""
 
     @classmethod
-    def fitted(cls, siting: Siting, pick: DrawnPick) -> BodyAnswer:
+    def fitted(cls, siting: Siting, pick: DrawnPick, hasty: bool = False) -> BodyAnswer:
         """With nothing held, and no ensemble."""
         with progress.observed(progress.Recorder()):
             site, (x, y) = siting.prospect.site, np.array(pick.points).T
@@ -49,20 +51,20 @@ class BodyAnswer:
                 raise InputError(
                     translate("Picks", "The DEM has no elevation at the pick. Choose another, or a level.")
                 )
-            target = fit_target(siting.prospect.observed(mark.centre), mark, siting.facts.remanence)
+            target = fit_target(siting.prospect.observed(mark.centre), mark, siting.facts.remanence, hasty)
         if target is None:
             raise InputError(translate("Picks", "No body there stands out of the noise. Pick on a peak or a trough."))
-        return cls._of(siting, pick, target)
+        return cls._of(siting, pick, target, hasty)
 
     @classmethod
-    def _of(cls, siting: Siting, pick: DrawnPick, target: DrillTarget) -> BodyAnswer:
-        said = [*remarks(target), *siting.warnings]
+    def _of(cls, siting: Siting, pick: DrawnPick, target: DrillTarget, hasty: bool = False) -> BodyAnswer:
+        said = [*([] if hasty else remarks(target)), *siting.warnings]  # a missing neighbour can pass for remanence
         if not siting.prospect.site.has_ground(target.body.centre):
             said.append(translate("Picks", "The DEM does not cover this body, so the ground over it is a guess."))
         misfits = target.misfit, (target.free or target).misfit
         section = TargetSection.of(target)
         background = target.background(section.origin + section.way * section.sensors[:, 0], section.sensors[:, 1])
-        return cls(siting, pick, target, section, background, target.figures, target.hole, misfits, said)
+        return cls(siting, pick, target, section, background, target.figures, target.hole, misfits, said, hasty)
 
     @property
     def held(self) -> Held:

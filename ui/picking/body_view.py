@@ -71,22 +71,29 @@ class BodyView(QWidget):
 
     def follow(self) -> None:
         answer, held = self.modeller.answer, self.modeller.held
+        settled = answer is None or not answer.hasty
         for name, box in self.holds.items():
             box.show_number(getattr(held, name))
-        self.let_go.setEnabled(held != Held())
+        for widget in (*self.holds.values(), self.figures, self.hole):
+            widget.setEnabled(settled)
+        self.let_go.setEnabled(settled and held != Held())
         if answer is not self.shown:
             self.shown = answer
             self._present(answer)
         if self.handles is not None:
             self.handles.show()
 
+    @property
+    def dragging(self) -> bool:
+        return self.handles is not None and self.handles.dragging
+
     def _present(self, answer: BodyAnswer | None) -> None:
-        dragging = self.handles is not None and self.handles.dragging
+        dragging = self.dragging
         if answer is not None:
             self.prepare()
             self.figures.setText(readout.figures_table(answer))
             self.hole.setText(readout.hole_text(answer))
-            self.remarks.setText(" ".join([*answer.remarks, *readout.assumptions(answer)]))
+            self.remarks.setText(readout.remarks_text(answer))
         for label in (self.figures, self.hole, self.remarks):  # more or less text would move the section in hand
             label.setFixedHeight(label.height()) if dragging else _unfix(label)
         self.setVisible(answer is not None)

@@ -73,7 +73,7 @@ class SectionHandles(QObject):
         return self._moved_to is not None
 
     def show(self) -> None:
-        if self.plot.answer is None:
+        if self.plot.answer is None or self.plot.answer.hasty:
             self._grip = self._moved_to = None
             return
         places = self._pose(self.plot.answer).places
@@ -94,7 +94,7 @@ class SectionHandles(QObject):
         return _Pose(float(distance), top, dip, figures["thickness"].value, float(arm))
 
     def _under(self, event: Any) -> str:
-        if self.plot.answer is None:
+        if self.plot.answer is None or self.plot.answer.hasty:
             return ""
         to_pixel, places = self.plot.depth.transData.transform, self._pose(self.plot.answer).places
         apart = {name: float(np.hypot(*(to_pixel(_pair(at)) - (event.x, event.y)))) for name, at in places.items()}

@@ -72,7 +72,7 @@ def _observed(facts: GridFacts) -> dict[str, Any]:
 
 
 def is_remanent(answer: BodyAnswer | None) -> bool:
-    return answer is not None and answer.target.remanent > LIKELY
+    return answer is not None and not answer.hasty and answer.target.remanent > LIKELY
 
 
 def reduction_parameters(grid: QgsRasterLayer, answer: BodyAnswer) -> dict[str, Any]:

@@ -1,4 +1,7 @@
-"""The chosen body on the map: its top, its proposed hole, and the line of its section."""
+"""The chosen body on the map: its top, its proposed hole, and the line of its section.
+
+The top of a first answer is dotted.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +25,7 @@ class HoleMarks:
         self.canvas = canvas
         self._shown: BodyAnswer | None = None
         self.section, self.trace = new_band(canvas, "black", "white", 1), new_band(canvas, HOLE_COLOUR, "white", 3)
-        self.top = new_band(canvas, BODY_COLOUR, "white", 1)
+        self.top = new_band(canvas, BODY_COLOUR, "white", 2)
         self.section.setLineStyle(Qt.PenStyle.DashLine)
         self.collar = QgsRubberBand(canvas, compat.POINT_GEOMETRY)
         self.collar.setIconSize(10)
@@ -53,6 +56,7 @@ class HoleMarks:
             band.reset(compat.POINT_GEOMETRY if band is self.collar else compat.LINE_GEOMETRY)
         if (answer := self._shown) is None:
             return
+        self.top.setLineStyle(Qt.PenStyle.DotLine if answer.hasty else Qt.PenStyle.SolidLine)
         chart, section, hole = answer.siting.chart, answer.section, answer.hole
         ends = section.origin + section.way * section.ground[[0, -1], 0]
         places = np.r_[ends, complex(*hole.collar[:2]), complex(*hole.end[:2]), answer.target.body.ring]

@@ -1,13 +1,14 @@
 """Keep the chosen body's model in step with the picks, the grid's facts and what is held, one task at a time.
 
-Fits in two threads slow each other down, so they take turns: the free fit, what is held, the session's own fits for the
-preview, and last the ensemble.
+Fits in two threads slow each other down, so they take turns: a hasty first answer, the session's own fits for the
+preview, the full fit, what is held, and last the ensemble.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from typing import Optional
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
@@ -24,8 +25,10 @@ from .taken import Subject
 
 MOST_KEPT = 32
 DRAWING_MILLISECONDS = 20
-"""A first answer is drawn before other work starts, which would take the interpreter from the main thread."""
-FIT, HOLD, SAMPLE = "fit", "hold", "sample"
+"""A new body is drawn before other work starts, which would take the interpreter from the main thread."""
+GLANCE, FIT, HOLD, SAMPLE = "glance", "fit", "hold", "sample"
+Request = tuple[str, DrawnPick, Optional[Held]]
+"""A step, the pick that it is for, and what is held."""
 
 
 class Modeller(QObject):
@@ -43,8 +46,10 @@ class Modeller(QObject):
         self._siting: Siting | None = None
         self._kept: dict[DrawnPick, tuple[BodyAnswer, BodyAnswer]] = {}
         """For each pick, the free answer and the latest."""
+        self._first: dict[DrawnPick, BodyAnswer | None] = {}
+        """For the pick that awaits its full fit: its first answer, or None if there is none to show."""
         self._trial: Held | None = None
-        self._asked: tuple[str, DrawnPick, Held | None] | None = None
+        self._asked: Request | None = None
         self._drawing = QTimer(self, singleShot=True, interval=DRAWING_MILLISECONDS, timeout=self.follow)
         self.jobs.done.connect(self._answered)
         self.jobs.failed.connect(self._failed)
@@ -70,7 +75,7 @@ class Modeller(QObject):
 
     @property
     def step(self) -> str:
-        """Which of `FIT`, `HOLD` and `SAMPLE` is under way, if any is."""
+        """Which of `GLANCE`, `FIT`, `HOLD` and `SAMPLE` is under way, if any is."""
         return self._asked[0] if self._asked and self.jobs.working else ""
 
     def held_of(self, subject: Subject) -> Held:
@@ -99,8 +104,8 @@ class Modeller(QObject):
 
     def stop(self) -> None:
         self.jobs.stop()
-        self.stopped = True
-        self._failed(self.tr("Stopped before the body was modelled. Press Resume to go on."))
+        self.stopped, self.problem = True, self.tr("Stopped before the body was modelled. Press Resume to go on.")
+        self.follow()
 
     def resume(self) -> None:
         if self.stopped:
@@ -132,7 +137,7 @@ class Modeller(QObject):
         if sited == self._sited:
             return
         self.jobs.stop()
-        self.stopped = False
+        self.stopped, self._first = False, {}
         self._sited, self._siting, self._kept, self._asked, self.problem = sited, None, {}, None, ""
         if chart is not None and grid is not None and not lacking(facts):
             try:
@@ -148,8 +153,7 @@ class Modeller(QObject):
             return
         pick, held = self.subject.pick, self.held
         if pick not in self._kept:
-            self.answer = None
-            self._submit((FIT, pick, None), partial(BodyAnswer.fitted, self._siting, pick))
+            self._ask_for_fit(self._siting, pick)
             return
         free, latest = self._kept[pick]
         self.answer = free if held == Held() else latest
@@ -157,14 +161,26 @@ class Modeller(QObject):
             self._submit(None)
         elif self.answer.held != held:
             self._submit((HOLD, pick, held), partial(free.holding, held))
-        elif self.answer.has_ensemble or self._trial or self.session.behind:
+        elif self.answer.has_ensemble or self._trial or self._gives_way((SAMPLE, pick, held)):
             self._submit(None)
         else:
             self._submit((SAMPLE, pick, held), self.answer.sampled)
 
-    def _submit(
-        self, asked: tuple[str, DrawnPick, Held | None] | None, work: Callable[[], BodyAnswer] | None = None
-    ) -> None:
+    def _ask_for_fit(self, siting: Siting, pick: DrawnPick) -> None:
+        """The preview goes before the full fit, unless there is no first answer to look at meanwhile."""
+        self.answer = self._first.get(pick)
+        if pick not in self._first:
+            self._submit((GLANCE, pick, None), partial(BodyAnswer.fitted, siting, pick, hasty=True))
+        elif self.answer is not None and (self._drawing.isActive() or self._gives_way((FIT, pick, None))):
+            self._submit(None)
+        else:
+            self._submit((FIT, pick, None), partial(BodyAnswer.fitted, siting, pick))
+
+    def _gives_way(self, asked: Request) -> bool:
+        """To the preview. What has begun is dropped for new picks, but not because the map has moved."""
+        return self.session.behind or (self.session.picturing.working and asked != self._asked)
+
+    def _submit(self, asked: Request | None, work: Callable[[], BodyAnswer] | None = None) -> None:
         """What has failed is not tried again until something else has been asked."""
         if asked != self._asked:
             live = asked is not None and self._asked is not None and asked[:2] == self._asked[:2] == (HOLD, asked[1])
@@ -174,13 +190,22 @@ class Modeller(QObject):
     def _answered(self, answer: BodyAnswer) -> None:
         if answer.pick not in self._kept:
             self._drawing.start()
+        if answer.hasty:
+            self._first = {answer.pick: answer}
+        else:
+            self._keep(answer)
+        self.problem = ""
+        self.follow()
+
+    def _keep(self, answer: BodyAnswer) -> None:
         free, latest = self._kept.pop(answer.pick, (answer, answer))
         self._kept[answer.pick] = (answer, latest) if answer.held == Held() else (free, answer)
         if len(self._kept) > MOST_KEPT:
             del self._kept[next(iter(self._kept))]
-        self.problem = ""
-        self.follow()
 
     def _failed(self, problem: str) -> None:
+        """The full fit has the last word: it follows a hasty one that failed, and withdraws one that it denies."""
+        if self._asked is not None and self._asked[0] in (GLANCE, FIT):
+            self._first = {self._asked[1]: None}
         self.problem = problem
         self.follow()

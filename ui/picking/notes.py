@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import QCoreApplication
 from qgis.PyQt.QtGui import QPainter
 
 from .marks import depth_text
-from .modeller import FIT, SAMPLE, Modeller
+from .modeller import FIT, GLANCE, SAMPLE, Modeller
 from .session import Session
 from .siting import lacking
 
@@ -56,7 +56,7 @@ def about_model(modeller: Modeller) -> str:
 def activity(modeller: Modeller) -> str:
     if modeller.session.opener.jobs.busy:
         return translate("Picks", "Opening the grid…")
-    if modeller.step == FIT:
+    if modeller.step in (GLANCE, FIT):
         return translate("Picks", "Fitting the body…")
     if modeller.session.behind:
         return translate("Picks", "Working out the pick…")

@@ -185,8 +185,7 @@ class PickPanel(QgsDockWidget):
         )
         self.apply.setEnabled(self.applier.can_run)
         self.fit.setEnabled(self.applier.can_fit)
-        dragging = self.body.handles is not None and self.body.handles.dragging
-        if not dragging:  # or the section would move under the mouse
+        if not self.body.dragging:  # or the section would move under the mouse
             self.reduce.setVisible(is_remanent(self.modeller.answer))
             said = " ".join(filter(None, [self._message, notes.about_model(self.modeller), *notes.remarks(session)]))
             self.status.setText(said or notes.usage(session))

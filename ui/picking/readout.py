@@ -95,7 +95,14 @@ def misfit_text(answer: BodyAnswer) -> str:
     return text if answer.held == Held() else translate("Picks", "{0} (free: {1})").format(text, free)
 
 
-def assumptions(answer: BodyAnswer) -> list[str]:
+def remarks_text(answer: BodyAnswer) -> str:
+    first = translate(
+        "Picks", "This is a first answer, without its neighbours. It may change, and cannot yet be dragged."
+    )
+    return " ".join([*([first] if answer.hasty else []), *answer.remarks, *_assumptions(answer)])
+
+
+def _assumptions(answer: BodyAnswer) -> list[str]:
     """What the answer rests on that the user did not type."""
     facts, ambient = answer.siting.facts, answer.target.observed.ambient
     if ambient is None or facts.typed_field:

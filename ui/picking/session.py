@@ -27,6 +27,8 @@ VIEW_MILLISECONDS = 40
 class Session(QObject):
     changed = pyqtSignal()
     said = pyqtSignal(str)
+    waits_changed = pyqtSignal()
+    """Something more urgent has taken the processor, or has let it go."""
 
     def __init__(self, canvas: QgsMapCanvas, parent: QObject) -> None:
         super().__init__(parent)
@@ -102,8 +104,10 @@ class Session(QObject):
 
     def wait_for(self, waits: bool) -> None:
         """While something more urgent has the processor, new picks are not worked out."""
-        self._waits = waits
+        waited, self._waits = self._waits, waits
         self._start()
+        if waits != waited:
+            self.waits_changed.emit()
 
     def stop(self) -> None:
         self._due = False

@@ -48,13 +48,14 @@ class AnomalyTool(QgsMapTool):
         self._cursor: QgsPointXY | None = None
         self._path: list[QgsPointXY] = []
         self.setCursor(Qt.CursorShape.CrossCursor)
-        session.changed.connect(self._look)
-        self.scout.found.connect(self._look)
+        self._news = session.changed, session.waits_changed, self.scout.found
+        for signal in self._news:
+            signal.connect(self._look)
 
     def close(self) -> None:
         self.canvas().unsetMapTool(self)
-        self.session.changed.disconnect(self._look)
-        self.scout.found.disconnect(self._look)
+        for signal in self._news:
+            signal.disconnect(self._look)
         self.hover.close()
         self.canvas().scene().removeItem(self.trail)
         sip.delete(self.trail)
