@@ -74,8 +74,7 @@ class BodyView(QWidget):
         settled = answer is None or not answer.hasty
         for name, box in self.holds.items():
             box.show_number(getattr(held, name))
-        for widget in (*self.holds.values(), self.figures, self.hole):
-            widget.setEnabled(settled)
+            box.setEnabled(settled)
         self.let_go.setEnabled(settled and held != Held())
         if answer is not self.shown:
             self.shown = answer

@@ -61,7 +61,7 @@ def figures_table(answer: BodyAnswer) -> str:
             text = translate("Picks", "not fixed")
         else:
             text = stated(estimate, suffix, held is not None)
-        style = "i" if name in loose else "b"
+        style = "span" if answer.hasty else "i" if name in loose else "b"
         cells.append(f"<td>{escape(label)}</td><td><{style}>{escape(text)}</{style}></td>")
     rows = "".join(f"<tr>{left}{right}</tr>" for left, right in zip(cells[::2], cells[1::2]))
     return f"<table width='100%' cellspacing='0'>{rows}</table>"

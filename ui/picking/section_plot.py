@@ -90,8 +90,8 @@ class SectionPlot(ThemedCanvas):
         self.depth.set_xlabel(self.tr("Distance toward {0:03d}° (m)").format(bearing), labelpad=1, **text)
         self.field.text(1, 1.04, misfit_text(answer), ha="right", va="bottom", transform=self.field.transAxes, **text)
         if answer.hasty:
-            badge = {"size": self._size, "color": "black", "bbox": {"fc": HANDLE_COLOUR, "lw": 0, "pad": 1.5}}
-            self.field.text(0.01, 1.06, self.tr("First answer"), va="bottom", transform=self.field.transAxes, **badge)
+            badge = {"size": self._size, "color": "black", "bbox": {"fc": HANDLE_COLOUR, "lw": 0, "pad": 1}}
+            self.field.text(0.005, 1.03, self.tr("First answer"), va="bottom", transform=self.field.transAxes, **badge)
         key = {"frameon": False, "fontsize": 0.9 * self._size, "labelcolor": self._ink, "handlelength": 1.2}
         self.field.legend(loc="best", borderpad=0, labelspacing=0.2, **key)
         self.depth.legend(loc="lower left", borderpad=0, labelspacing=0.2, **key)
