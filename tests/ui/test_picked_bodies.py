@@ -20,7 +20,7 @@ from potfield.processing_provider.history.histories import state_units
 from potfield.ui import PICKS_ENTRY
 from potfield.ui.launcher import Launcher
 from potfield.ui.picking.hints import told_facts
-from potfield.ui.picking.readout import stated
+from potfield.ui.picking.readout import hole_text, stated
 from potfield.ui.picking.state import GridFacts, PickingState
 from qgis.core import QgsProject, QgsRasterLayer
 from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
@@ -113,6 +113,11 @@ def test_a_click_shows_a_first_answer_the_preview_the_full_fit_and_then_its_ense
     collar = desk.panel.holes.collar.asGeometry().centroid().asPoint()
     assert f"{collar.x():.0f}, {collar.y():.0f}" in view.hole.text() and full.hole.collar[2] == pytest.approx(GROUND)
     assert 0 < collar.x() - EAST - DYKE[0] < 400 and abs(collar.y() - NORTH - DYKE[1]) < 200
+    across, down = np.abs(np.diff(full.section.hole, axis=0)[0])
+    aimed = replace(full, hole=replace(full.hole, plunge=np.degrees(np.arctan2(down, across))))
+    along_strike = replace(full, section=replace(full.section, hole=full.section.hole * (0, 1)))
+    assert "steeper" not in hole_text(aimed)
+    assert "steeper" in hole_text(replace(along_strike, hole=replace(full.hole, plunge=45)))
     desk.panel.close()
     assert not desk.panel.holes.collar.numberOfVertices()
 

@@ -108,8 +108,9 @@ class Marks:
 
 
 def _rim(rings: list[list[QgsPointXY]]) -> QgsGeometry:
-    """Of the rings taken together. A buffer of nothing mends one that crosses itself."""
+    """Of the rings taken together, with no inner gaps. A buffer of nothing mends one that crosses itself."""
     whole = QgsGeometry.unaryUnion([QgsGeometry.fromPolygonXY([ring]).buffer(0, 1) for ring in rings])
     if whole.isEmpty():
         return QgsGeometry.fromMultiPolylineXY([[*ring, ring[0]] for ring in rings])
-    return QgsGeometry(whole.constGet().boundary())
+    filled = whole.removeInteriorRings()
+    return QgsGeometry(filled.constGet().boundary())

@@ -16,6 +16,8 @@ from ...algorithms.runtime.figures import figure
 from .answers import BodyAnswer
 
 translate = QCoreApplication.translate
+ASKEW = 5.0
+"""Degrees by which a hole may look steeper in the section than it is, without a word."""
 
 
 def stated(estimate: Figure, unit: str, held: bool = False) -> str:
@@ -86,7 +88,13 @@ def hole_text(answer: BodyAnswer) -> str:
         stated(Figure(hole.entry, hole.entry_sd if answer.has_ensemble else math.nan), " m"),
     )
     chance = translate("Picks", "; {0:.0%} chance of a hit").format(hole.chance) if answer.has_ensemble else ""
-    return f"{text}{chance}."
+    askew = translate("Picks", " It runs out of the section, where it looks steeper.") if _is_askew(answer) else ""
+    return f"{text}{chance}.{askew}"
+
+
+def _is_askew(answer: BodyAnswer) -> bool:
+    across, down = np.abs(answer.section.hole[1] - answer.section.hole[0])
+    return math.degrees(math.atan2(down, across)) > answer.hole.plunge + ASKEW
 
 
 def misfit_text(answer: BodyAnswer) -> str:

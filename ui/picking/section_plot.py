@@ -106,7 +106,9 @@ class SectionPlot(ThemedCanvas):
         self.figure.subplots_adjust(left, bottom, 1 - min(0.8 / width, 0.1), 1 - min(1.7 / height, 0.2), hspace=0.06)
         pixels, (distances, elevations) = self.depth.bbox.size, self._view
         across, down = pixels * (np.ptp(self._view, axis=1) / pixels).max()
-        self.depth.set_xlim(distances.mean() - across / 2, distances.mean() + across / 2)
+        reach = np.r_[self.answer.section.ground[:, 0], distances]  # spare width goes where there is ground to show
+        middle = np.clip(distances.mean(), *sorted((reach.min() + across / 2, reach.max() - across / 2)))
+        self.depth.set_xlim(middle - across / 2, middle + across / 2)
         self.depth.set_ylim(elevations[1] - down, elevations[1])
 
     def show_handles(self, places: dict[str, Array], held: set[str]) -> None:
