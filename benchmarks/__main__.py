@@ -8,6 +8,7 @@ EVERYTHING = (
     "accuracy",
     "rival",
     "crowds",
+    "bodies",
     "grids",
     "lines",
     "wavelets",

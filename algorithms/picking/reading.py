@@ -24,7 +24,7 @@ in real grids, to cover nine errors in ten within two deviations."""
 DOUBTFUL = 0.35
 """An anomaly is in doubt if its error's RMS is this share of its own."""
 RIVAL = 0.6
-"""A pick is in doubt if another body has this share of its claim, or a second part this share of the first one's span."""
+"""A pick is in doubt if another body has this share of its claim, or a second part of the first one's span."""
 
 
 def anomalies_at(grid: GridObservations, mark: Mark, brief: Brief) -> list[Anomaly]:
