@@ -74,7 +74,9 @@ class GridObservations:
 
     @property
     def origin(self) -> complex:
-        return complex(-self._steps.sum() / 2)
+        """Its south-west corner, whichever way its rows and columns run."""
+        corners = self.place(np.array([(0, 0), (0, 1), (1, 0), (1, 1)]) * self.shape - 0.5)
+        return complex(corners[np.argmin(corners.real + 1.1 * corners.imag)])
 
     def place(self, cells: Array) -> Array:
         """From row and column, along the last axis."""

@@ -21,11 +21,14 @@ FAR = 4.0
 ENCLOSED, ALONE = 0.7, 0.8
 """An outline encloses a body that has the first share inside it. It means one alone that fills it, and has the second
 share of the enclosed fields' squares."""
+FOREIGN = 3
+"""So many smaller bodies in it may be pipes of their own. More are taken for its unevenness."""
 ENTANGLED = 0.5
 """Bodies that touch, and whose signals correlate so well, cannot be told apart."""
 ROUGH, DOMINANT, WEAKEST_PART = 2.5, 0.75, 0.15
 """A deposit is taken in parts if it is rougher than the first, and no body has the second share of the claims. A part
 spans at least the third share of the clicked body's field."""
+ALIKE = 0.3
 STRAIGHT = 0.75
 """The cosine of the sharpest turn from one piece of a dyke to the next."""
 
@@ -64,7 +67,9 @@ def _enclosed(state: Neighbourhood, mark: Mark) -> list[int]:
         if np.mean(mark.distance(rim(member.body.ring)) < 0.3 * member.body.depth) > ENCLOSED
     }
     enclosed = sorted(sizes, key=lambda number: -sizes[number])
-    alone = enclosed and fills(state.fit.bodies[enclosed[0]], mark) and sizes[enclosed[0]] > ALONE * sum(sizes.values())
+    if not enclosed or not fills(state.fit.bodies[enclosed[0]], mark):
+        return enclosed
+    alone = len(enclosed) <= 1 + FOREIGN and sizes[enclosed[0]] > ALONE * sum(sizes.values())
     return enclosed[:1] if alone else enclosed
 
 
@@ -126,7 +131,14 @@ def _touch(first: Body, second: Body) -> bool:
 
 
 def _joined(first: Body, second: Body, likeness: float) -> bool:
-    return continues(first, second) or (likeness > ENTANGLED and _touch(first, second))
+    return continues(first, second) or ((likeness > ENTANGLED or _one_rock(first, second)) and _touch(first, second))
+
+
+def _one_rock(first: Body, second: Body) -> bool:
+    """Whether both are wide, and alike in depth and strength."""
+    wide = all(min(body.half_width, body.half_length) > body.depth / 2 for body in (first, second))
+    alike = np.linalg.norm(first.strength - second.strength) < ALIKE * np.linalg.norm(first.strength)
+    return bool(wide and alike and abs(np.log(first.depth / second.depth)) < ALIKE / 2)
 
 
 def continues(first: Body, second: Body) -> bool:

@@ -48,7 +48,7 @@ def _anomaly(grid: GridObservations, mark: Mark, explanation: Explanation, famil
     areas = np.outer(np.gradient(rows), np.gradient(columns))
     doubt = _doubt(state, family, mark, float(np.sqrt(np.sum(areas * error**2) / np.sum(areas * best**2))))
     # The priors speak of whole bodies, so parts and rough fits are left as the readings alone made them.
-    is_whole = len(family) == 1 and state.roughness(family) < ownership.ROUGH
+    is_whole = explanation.families == [family[:1]] and state.roughness(family) < ownership.ROUGH
     return Anomaly(
         grid, physics, tuple(hypothesis.fit.bodies if is_whole else found), Sheet(rows, columns, error), doubt, mark
     )

@@ -21,11 +21,6 @@ LIMITS = {"intrusion": 0.1, "pipe": 0.2, "bent": 0.3, "straight": 0.05, "low": 0
 """Of the misfit of one click on each body of the knot."""
 
 
-def not_yet(reason):
-    """What the picking should do and does not. The mark must go once it does."""
-    return pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True)
-
-
 def grid_of(scene):
     return Grid(scene.values(np.random.default_rng(1)).astype(np.float32), CELL, CELL, south_up=True)
 
@@ -85,14 +80,12 @@ def test_an_outline_leaves_what_crosses_it():
     assert misfit(picker.select([loose]).field(), named["intrusion"].field) < 0.1
 
 
-@not_yet("the misfit is 0.55")
 def test_an_outline_takes_a_cluster_whole():
     _, named, _, picker = knot()
     both = MapPick(cells([700 + 2000j, 1300 + 2000j, 2500 + 700j, 2200 + 100j, 700 + 1200j]), "outline")
     assert misfit(picker.select([both]).field(), named["pipe"].field + named["low"].field) < 0.35
 
 
-@not_yet("the misfit is 0.44")
 def test_an_outline_takes_a_pluton_of_many_parts_whole(rng):
     scene = Scene((100, 100))
     for _ in range(24):
@@ -116,7 +109,6 @@ def test_picks_add_once_and_take_away_in_order():
     assert left.field(np.s_[5:90:4], np.s_[::3]) == pytest.approx(left.field()[5:90:4, ::3], abs=1e-3)
 
 
-@not_yet("they are two anomalies, so most of the dyke is taken twice")
 def test_two_clicks_on_a_bent_dyke_take_it_once():
     scene, named, _, picker = knot()
     picks = [MapPick(scene.click(named["bent"])), MapPick(cells(named["bent"].trace[[20]]))]
@@ -131,9 +123,7 @@ def test_hovering_never_fits_and_then_shows_what_a_click_took():
     assert picker.under(-50, 20) is None
 
 
-@pytest.mark.parametrize(
-    ("column", "doubted"), [(25, False), pytest.param(30, True, marks=not_yet("one box is laid over both"))]
-)
+@pytest.mark.parametrize(("column", "doubted"), [(25, False), (30, True)])
 def test_a_click_between_two_bodies_is_in_doubt(column, doubted):
     scene = Scene((60, 60))
     for east in (1000, 1400):
@@ -143,7 +133,6 @@ def test_a_click_between_two_bodies_is_in_doubt(column, doubted):
     assert any("in doubt" in warning for warning in log.warnings) == doubted
 
 
-@not_yet("the misfit is over 0.7")
 def test_a_long_bent_dyke_is_followed_from_one_end():
     scene = Scene((70, 280))
     dyke = scene.dyke(500 + 900j, 10_600 + 1700j, 70, 200, strength=2)
@@ -152,7 +141,6 @@ def test_a_long_bent_dyke_is_followed_from_one_end():
     assert misfit(selection.field(), dyke.field) < 0.12
 
 
-@not_yet("a ribbon along one side is taken, with a misfit of 0.89")
 def test_a_body_wider_than_the_first_window_is_taken_whole():
     scene = Scene((200, 200))
     wide = scene.plug("intrusion", 4000 + 4000j, 2300, 300, (0.1, 0, 0))
@@ -242,9 +230,8 @@ def test_gaps_barely_change_the_reading():
     assert selection.anomalies[0].depth == pytest.approx(plain.anomalies[0].depth, rel=0.1)
 
 
-def test_the_order_of_the_rows_barely_changes_the_reading():
-    """The squares that cells are averaged in are counted from the first row."""
+def test_the_order_of_the_rows_does_not_change_the_reading():
     _, grid, ((row, column),), plain = strip()
     flipped = Picker.of(Grid(grid.values[::-1], CELL, CELL)).select([MapPick([len(grid.values) - 1 - row, column])])
-    assert misfit(flipped.field()[::-1], plain.field()) < 0.01
-    assert flipped.anomalies[0].depth == pytest.approx(plain.anomalies[0].depth, rel=0.01)
+    assert misfit(flipped.field()[::-1], plain.field()) < 1e-5
+    assert flipped.anomalies[0].depth == pytest.approx(plain.anomalies[0].depth, rel=1e-5)
