@@ -49,11 +49,10 @@ class Hole:
 def proposed_hole(best: Body, thickness: float, bodies: Sequence[Body], weights: Array, ground: Surface) -> Hole:
     """`thickness` is the best body's, in metres. `weights` of the ensemble's `bodies` add up to 1."""
     lean, upper = slope(best), min(best.height, 2.5 * best.depth)
+    is_sheet = max(best.half_length, best.half_width) > thickness
     across = best.way * (1j if best.half_width <= best.half_length else 1)
     across *= 1 if (lean / across).real >= 0 else -1
-    aims, turns, plunges = np.array(
-        [each for each in product(AIMS, (0, 0.5, 1), PLUNGES) if each[2] < 90 or not each[1]]
-    ).T
+    aims, turns, plunges = np.array([each for each in product(AIMS, (0, 1), PLUNGES) if each[2] < 90 or not each[1]]).T
     ways, sines = -across * np.exp(1j * np.pi * turns), np.sin(np.radians(plunges))
     aimed = np.array([_middle(best, aim * upper / best.height) for aim in aims])
     runs, aim_levels = ways / np.tan(np.radians(plunges)), best.top - aims * upper  # across, for each metre down
@@ -66,7 +65,7 @@ def proposed_hole(best: Body, thickness: float, bodies: Sequence[Body], weights:
     inside = np.array([holds(body, paths, levels) for body in bodies])
     cuts = inside.sum(2) * step / sines
     squareness = np.abs(((runs / across).real - abs(lean)) * sines) / np.hypot(1, abs(lean))
-    scores = weights @ np.minimum(2 * cuts / thickness, 1) + SQUARENESS * best.is_sheet * squareness
+    scores = weights @ np.minimum(2 * cuts / thickness, 1) + SQUARENESS * is_sheet * squareness
     chosen = int(np.argmax(scores - THRIFT * (collars - aim_levels) / sines / best.depth))
 
     down = (collars[chosen] - levels) / sines[chosen]
@@ -80,7 +79,7 @@ def proposed_hole(best: Body, thickness: float, bodies: Sequence[Body], weights:
     entry = float(shares @ entries)
     length = exits[order][np.searchsorted(np.cumsum(shares[order]), OVERRUN)] + 0.1 * entry
     entry_sd = float(np.sqrt(shares @ (entries - entry) ** 2 + (step / sines[chosen]) ** 2 / 12))
-    length = min(length, entry + 2 * entry_sd + max(best.depth, 2 * thickness * best.is_sheet))
+    length = min(length, entry + 2 * entry_sd + max(best.depth, 2 * thickness * is_sheet))
     start = aimed[chosen] + runs[chosen] * (aim_levels[chosen] - collars[chosen])
     stop = start + runs[chosen] * length * sines[chosen]
     count = 1 / float(weights @ weights)
@@ -91,7 +90,7 @@ def proposed_hole(best: Body, thickness: float, bodies: Sequence[Body], weights:
         float(plunges[chosen]),
         entry,
         entry_sd,
-        float(shares @ cuts[:, chosen]),
+        float(shares @ (inside[:, chosen] & (down < length)).sum(1) * step / sines[chosen]),
         float((count * met.sum() + 1) / (count + 2)),  # Laplace's rule: a finite ensemble proves no certainty
     )
 

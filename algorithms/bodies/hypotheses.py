@@ -13,7 +13,7 @@ from .body import WIDTH, Body, Extent
 from .fitting import BodyProblem
 from .measures import RockBody
 from .observed import Observed
-from .physics import Physics
+from .physics import CLOSE, Physics
 from .posterior import Hypothesis
 
 TAPERING, ROOTED, REMANENT, NEGATIVE = 0.45, 0.15, 0.3, 0.2
@@ -56,6 +56,20 @@ def rivals(observed: Observed, problem: BodyProblem, body: Body, remanence: str,
     found = list(_every_rival(observed, problem, body, remanence, contrast))
     sizes = [float(np.linalg.norm(rival.hypothesis.fit.members[0].signal)) for rival in found]
     return [rival for rival, size in zip(found, sizes) if size >= max(sizes) / 2]
+
+
+def first_rival(observed: Observed, problem: BodyProblem, body: Body) -> Rival:
+    """The body as the search left it, for a first answer."""
+    hypothesis = Hypothesis(problem, problem.of([body]), 0.0)
+    if observed.ambient is None or not observed.is_magnetic:
+        return Rival(hypothesis, "density")
+    field = observed.ambient.direction
+    along = _along(replace(problem, physics=replace(problem.physics, usual=None)), field)
+    if abs(body.strength @ field) < np.cos(CLOSE) * np.linalg.norm(body.strength):
+        return Rival(hypothesis, "remanent", field)
+    return Rival(
+        Hypothesis(along, along.of([replace(body, strength=field @ body.strength[:, None])]), 0.0), "induced", field
+    )
 
 
 def _every_rival(

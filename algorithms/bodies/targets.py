@@ -18,7 +18,7 @@ from .bulk import as_one_body
 from .fields import field_of
 from .fitting import BodyProblem
 from .holes import Hole, proposed_hole
-from .hypotheses import Rival, rivals
+from .hypotheses import Rival, first_rival, rivals
 from .marks import Mark
 from .measures import Figure, RockBody, facing, figures, measured
 from .observed import Observed
@@ -195,7 +195,7 @@ def _held_body(found: Body, free: DrillTarget, held: Held) -> Body:
 def fit_target(observed: Observed, mark: Mark, remanence: str = "automatic", hasty: bool = False) -> DrillTarget | None:
     """The body under a mark, or None if nothing there stands out of the noise. `DrillTarget.sampled` adds its errors.
 
-    A `hasty` one has no neighbours, and serves as a first answer.
+    A `hasty` one has no neighbours and no rivals, and serves as a first answer.
     """
     require_choice(remanence, REMANENCE_RULES, "rule for remanence")
     with single_threaded_blas():
@@ -207,9 +207,8 @@ def fit_target(observed: Observed, mark: Mark, remanence: str = "automatic", has
         chief = explanation.families[0][0]
         temperature = TEMPERATURE * (2 if explanation.is_bulk else 1)
         problem, body = marginal(explanation.state, [chief], temperature), explanation.state.fit.bodies[chief]
-        return DrillTarget(
-            observed, explanation, problem, remanence, tuple(rivals(observed, problem, body, remanence, None))
-        )
+        found = [first_rival(observed, problem, body)] if hasty else rivals(observed, problem, body, remanence, None)
+        return DrillTarget(observed, explanation, problem, remanence, tuple(found))
 
 
 def _clearance(observed: Observed, mark: Mark) -> float:

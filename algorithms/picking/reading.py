@@ -28,14 +28,16 @@ RIVAL = 0.6
 
 
 def anomalies_at(grid: GridObservations, mark: Mark, brief: Brief) -> list[Anomaly]:
-    """There are none if nothing stands out of the noise."""
+    """There are none if nothing stands out of the noise. Past the first, one smaller than its error is left."""
     with single_threaded_blas():
         with progress.stage(0.0, 0.85):
             explanation = explain(grid, mark, brief)
-        return [_anomaly(grid, mark, explanation, family) for family in explanation.families] if explanation else []
+        found = [_anomaly(grid, mark, explanation, family) for family in explanation.families] if explanation else []
+    return [anomaly for number, (anomaly, share) in enumerate(found) if share < 1 or not number]
 
 
-def _anomaly(grid: GridObservations, mark: Mark, explanation: Explanation, family: list[int]) -> Anomaly:
+def _anomaly(grid: GridObservations, mark: Mark, explanation: Explanation, family: list[int]) -> tuple[Anomaly, float]:
+    """With the RMS of its error over its own."""
     state, physics = explanation.state, explanation.state.problem.physics
     found = [state.fit.bodies[number] for number in family]
     hypothesis = Hypothesis.fitted(marginal(state, family, TEMPERATURE), found)
@@ -46,12 +48,11 @@ def _anomaly(grid: GridObservations, mark: Mark, explanation: Explanation, famil
     )
     error = WIDENING * unevenness(state, family) * np.sqrt(np.mean(np.square(np.subtract(draws, best)), 0))
     areas = np.outer(np.gradient(rows), np.gradient(columns))
-    doubt = _doubt(state, family, mark, float(np.sqrt(np.sum(areas * error**2) / np.sum(areas * best**2))))
+    share = float(np.sqrt(np.sum(areas * error**2) / np.sum(areas * best**2)))
     # The priors speak of whole bodies, so parts and rough fits are left as the readings alone made them.
     is_whole = explanation.families == [family[:1]] and state.roughness(family) < ownership.ROUGH
-    return Anomaly(
-        grid, physics, tuple(hypothesis.fit.bodies if is_whole else found), Sheet(rows, columns, error), doubt, mark
-    )
+    bodies, doubt = tuple(hypothesis.fit.bodies if is_whole else found), _doubt(state, family, mark, share)
+    return Anomaly(grid, physics, bodies, Sheet(rows, columns, error), doubt, mark), share
 
 
 def _doubt(state: Neighbourhood, family: list[int], mark: Mark, share: float) -> str:

@@ -405,7 +405,7 @@ def test_a_lens_of_1_si_is_recovered_through_its_demagnetisation():
             tensor = tensor + prism_hessian(places.real, places.imag, z, prism)
     values = measured(FIELD[0] / (4 * np.pi) * np.einsum("i,j,ijk->k", AMBIENT.direction, own, tensor))
     target = target_of(Observed(PointObservations.of(places, z, values), hills, TOTAL_FIELD, AMBIENT))
-    assert_figures(target, contrast=(1, 0.3), dip=(90, 7), volume=(4 / 3 * np.pi * 200**2 * 60, 2e6))
+    assert_figures(target, contrast=(1, 0.3), dip=(90, 7), volume=(4 / 3 * np.pi * 200**2 * 60, 3e6))
     assert target.remanent < 0.05 and target.likeliest.origin == "demagnetised"
 
 

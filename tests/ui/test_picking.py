@@ -77,6 +77,11 @@ def drawn_on(canvas):
     return [item for item in canvas.scene().items() if item.isVisible() and not item.boundingRect().isEmpty()]
 
 
+def assert_same(one, other):
+    """To single precision. Two runs of one fit can differ in their eighth digit."""
+    np.testing.assert_allclose(one, other, rtol=0, atol=1e-6 * np.nanmax(np.abs(other)))
+
+
 def test_hovering_outlines_a_body_with_its_depth(desk):
     hover = desk.panel.tool.hover
     desk.hover(*PIPE)
@@ -105,7 +110,7 @@ def test_clicks_strokes_and_lassos_add_take_away_and_undo(desk):
     rows = [feature.attributes() for feature in layer.getFeatures()]
     assert rows == [["point", 1], ["line", 1], ["outline", 1], ["point", -1]]
     isolated = filter_raster("isolateanomaly", desk.grid, PICKS=layer)
-    np.testing.assert_array_equal(desk.session.picture.anomaly, isolated)
+    assert_same(desk.session.picture.anomaly, isolated)
 
     QTest.keyClick(desk.canvas, Qt.Key.Key_Z, CONTROL)
     desk.rest()
@@ -165,7 +170,7 @@ def test_a_rotated_grid_on_a_turned_map_in_degrees(bare, tmp_path):
         < 25
     )
     removed = filter_raster("removeanomaly", desk.grid, PICKS=desk.session.store.layer)
-    np.testing.assert_array_equal(desk.session.picture.remainder, removed[desk.session.picture.window])
+    assert_same(desk.session.picture.remainder, removed[desk.session.picture.window])
 
 
 def test_the_preview_follows_the_view_and_thins_a_far_one(bare, tmp_path):
@@ -201,7 +206,7 @@ def test_the_button_makes_the_grid_that_is_previewed_from_the_band_that_is_shown
     assert not desk.panel.apply.isEnabled()
     desk.settle(lambda: desk.panel.applier.busy)
     (made,) = map(QgsProject.instance().mapLayer, set(QgsProject.instance().mapLayers()) - before)
-    np.testing.assert_array_equal(read_raster(made.source()), getattr(desk.session.picture, view))
+    assert_same(read_raster(made.source()), getattr(desk.session.picture, view))
     desk.canvas.setLayers([made, layer])
     assert "lies over the preview" in desk.panel.status.text()
 
@@ -267,7 +272,7 @@ def test_picks_are_saved_with_the_project_and_a_new_one_has_none(desk, tmp_path)
     assert layer.featureCount() == 2 and desk.session.store.picks == picks and not project.isDirty()
     assert not desk.panel.isVisible() and not desk.session.busy and desk.dock is None
     desk.take_tool(project.mapLayersByName("grid")[0])
-    np.testing.assert_array_equal(desk.session.picture.anomaly, anomaly)
+    assert_same(desk.session.picture.anomaly, anomaly)
 
 
 def test_format_1_still_opens():
