@@ -57,6 +57,6 @@ def test_both_parts_state_the_same_error_which_is_of_the_real_one_s_size(survey,
     taken = run("isolateanomaly", **common, OUTPUT=tmp_path / "a.tif", ERROR=tmp_path / "ae.tif")
     rest = run("removeanomaly", **common, OUTPUT=tmp_path / "b.tif", ERROR=tmp_path / "be.tif")
     stated = read_raster(taken["ERROR"])
-    np.testing.assert_array_equal(stated, read_raster(rest["ERROR"]))
+    np.testing.assert_allclose(stated, read_raster(rest["ERROR"]), atol=1e-5 * np.nanmax(stated))
     assert np.array_equal(np.isnan(stated), np.isnan(read_raster(source))) and np.nanmin(stated) >= 0
     assert 0.2 < rms(read_raster(taken["OUTPUT"]) - pipe.field[::-1]) / rms(stated) < 5

@@ -68,12 +68,17 @@ def kept_layers(desk):
     return [QgsProject.instance().mapLayersByName(f"grid: {name}")[0] for name in ("bodies", "holes", "solids")]
 
 
+def alike(values):
+    """Two runs of one fit can differ in their eighth digit."""
+    return pytest.approx(values, rel=1e-5, abs=1e-6, nan_ok=True)
+
+
 def assert_same(answer, body, hole):
     for name, estimate in answer.figures.items():
         if np.isfinite(estimate.value):
-            assert (body[name], body[f"{name}_sd"]) == (estimate.value, estimate.deviation)
+            assert (body[name], body[f"{name}_sd"]) == alike((estimate.value, estimate.deviation))
     for name in ("azimuth", "plunge", "entry", "entry_sd", "chance"):
-        assert hole[name] == getattr(answer.hole, name)
+        assert hole[name] == alike(getattr(answer.hole, name))
 
 
 def test_the_panel_asks_what_it_lacks_and_assumes_no_main_field(unknown):
@@ -339,7 +344,9 @@ def test_facts_and_holds_are_saved_with_the_project(desk, tmp_path):
     desk.launcher = Launcher(desk)
     assert project.read(path)
     desk.take_tool(project.mapLayersByName("grid")[0])
-    assert desk.answer.figures == figures and desk.panel.body.holds["dip"].text() == "70"
+    for name, estimate in desk.answer.figures.items():
+        assert vars(estimate) == alike(vars(figures[name]))
+    assert desk.panel.body.holds["dip"].text() == "70"
     project.removeMapLayer(desk.session.store.layer)
     desk.rest()
     assert desk.session.store.facts.clearance == HEIGHT and desk.answer is None
