@@ -86,6 +86,7 @@ def families(state: Neighbourhood, chosen: list[int]) -> list[list[int]]:
     )
     signals /= np.linalg.norm(signals, axis=1, keepdims=True) + 1e-300
     likeness, left, found = np.abs(signals @ signals.T), set(range(len(bodies))), []
+    likeness[field_correlations(state) < -ENTANGLED] = 1  # one only trims the other
     likeness[np.ix_(chosen, chosen)] = 1
     for first in chosen:
         if first not in left:
@@ -98,6 +99,13 @@ def families(state: Neighbourhood, chosen: list[int]) -> list[list[int]]:
             left -= set(parts)
         found.append(family)
     return found
+
+
+def field_correlations(state: Neighbourhood) -> Array:
+    """Between each two bodies' fields, over the window's area."""
+    fields = np.array([member.field for member in state.fit.members]) * np.sqrt(state.window.ordering.counts)
+    fields /= np.linalg.norm(fields, axis=1, keepdims=True) + 1e-300
+    return fields @ fields.T
 
 
 def with_rough_parts(state: Neighbourhood, mark: Mark, found: list[list[int]]) -> list[list[int]]:
