@@ -16,7 +16,7 @@ from .observed import Observed
 from .physics import CLOSE, Physics
 from .posterior import Hypothesis
 
-TAPERING, ROOTED, REMANENT, NEGATIVE = 0.45, 0.15, 0.3, 0.2
+TAPERING, ROOTED, REMANENT, NEGATIVE = 0.45, 0.1, 0.3, 0.2
 """Prior probabilities: that a body is no slab, that it goes on far below, that it is magnetised in any direction,
 and that it is lighter or less susceptible than its host."""
 VISCOUS = 0.2

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from ..runtime.arrays import Array
 from .body import LEAN, PLUNGE, Body, PlanForm
@@ -27,8 +28,10 @@ MEASURES = (
     "volume",
 )
 """Metres, degrees and m³. The contrast is kg/m³ or SI, and the product is the thickness times that."""
-KEPT, KEPT_DEVIATION = 0.9, 0.912
-"""The RMS of a normal variable that is cut off at its 90th percentile in size."""
+KEPT, USUALLY_KEPT = {"height": 0.7, "contrast": 0.95}, 0.9
+"""The share of an ensemble that counts at its own distance; the rest is drawn in. A few bottomless draws would rule a
+height's deviation. A contrast's long tail is real, since a small, strong body looks like a larger, weak one. They were
+set on made prospects."""
 BEARINGS = ("dip_direction", "declination")
 
 
@@ -85,17 +88,20 @@ def facing(draw: dict[str, float], best: dict[str, float]) -> dict[str, float]:
 
 
 def figures(best: dict[str, float], draws: Sequence[dict[str, float]], weights: Array) -> dict[str, Figure]:
-    """Each deviation is the ensemble's RMS distance from the best value, with its furthest tenth drawn in."""
+    """Each deviation is the ensemble's RMS distance from the best value, with its furthest draws drawn in."""
     found = {}
     for name, value in best.items():
         offsets = np.array([draw[name] for draw in draws]) - value
         offsets = offsets - 360 * np.round(offsets / 360) if name in BEARINGS else offsets
-        found[name] = Figure(value, _deviation(np.abs(offsets), weights) if draws else np.nan)
+        found[name] = Figure(
+            value, _deviation(np.abs(offsets), weights, KEPT.get(name, USUALLY_KEPT)) if draws else np.nan
+        )
     return found
 
 
-def _deviation(distances: Array, weights: Array) -> float:
-    """A few bottomless draws would rule a plain RMS. For normal draws this is the same."""
-    order = np.argsort(distances)
-    limit = np.interp(KEPT, np.cumsum(weights[order]), distances[order])
-    return float(np.sqrt(weights @ np.minimum(distances, limit) ** 2)) / KEPT_DEVIATION
+def _deviation(distances: Array, weights: Array, kept: float) -> float:
+    """The winsorised RMS, over that of a normal variable of deviation 1."""
+    order, cut = np.argsort(distances), ndtri((1 + kept) / 2)
+    limit = np.interp(kept, np.cumsum(weights[order]), distances[order])
+    normal = kept + (1 - kept) * cut**2 - cut * np.sqrt(2 / np.pi) * np.exp(-(cut**2) / 2)
+    return float(np.sqrt(weights @ np.minimum(distances, limit) ** 2 / normal))

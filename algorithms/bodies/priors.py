@@ -33,7 +33,7 @@ from .body import (
 
 OVER_DEPTH = {LENGTH: (1.0, 1.5), WIDTH: (0.35, 1.0)}
 """The median of each half-size over the depth, and the deviation of its logarithm."""
-TALLNESS = {Extent.UNKNOWN: (1.8, 0.75), Extent.COMPACT: (1.3, 0.6), Extent.ROOTED: (4.5, 0.6)}
+TALLNESS = {Extent.UNKNOWN: (1.8, 0.75), Extent.COMPACT: (1.3, 0.5), Extent.ROOTED: (4.0, 0.5)}
 SIZE = {LENGTH: 0.4, WIDTH: 0.3, DEPTH: 0.3}
 """Likewise of the height over a mean of the other sizes, with these powers: a larger body reaches deeper."""
 SHEET_LEANS, PIPE_LEAN, STEEP_LEAN = {PLUNGE: 0.25, LEAN: 0.6}, 0.45, 0.2

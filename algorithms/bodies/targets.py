@@ -28,7 +28,7 @@ from .windows import FEWEST_MEANS
 
 PAIRS, FEWEST_PAIRS, NEGLIGIBLE = 32, 1, 0.01
 """Pairs of draws in all, and for one rival; and the probability below which a rival gets none."""
-TEMPERATURE = 1.5
+TEMPERATURE = 1.3
 """The innovations' variances are taken so many times, since the noise model leaves them somewhat correlated. It was set
 on made prospects and on slabs planted in real grids. It is doubled for an uneven deposit."""
 NEAR = 3.0
