@@ -14,13 +14,15 @@ from .fitting import BodyProblem
 from .measures import RockBody
 from .observed import Observed
 from .physics import CLOSE, Physics
-from .posterior import Hypothesis
+from .posterior import Hypothesis, probabilities
 
 TAPERING, ROOTED, REMANENT, NEGATIVE = 0.45, 0.1, 0.3, 0.2
 """Prior probabilities: that a body is no slab, that it goes on far below, that it is magnetised in any direction,
 and that it is lighter or less susceptible than its host."""
 VISCOUS = 0.2
 """That a very strong magnetisation is remanence along the main field, which does not demagnetise itself."""
+HOPELESS = 1e-6
+"""An origin that is less likely as a slab is not tried with other shapes."""
 HELD_SPREAD = 1e-3
 """Of the logarithm of a contrast that the user holds."""
 
@@ -78,9 +80,12 @@ def _every_rival(
     physics = replace(observed.physics, usual=None)
     if contrast is not None:
         physics = replace(physics, typical=abs(contrast), spread=HELD_SPREAD)
-    for slab in _origins(observed, replace(problem, physics=physics), body, remanence, contrast):
+    slabs = list(_origins(observed, replace(problem, physics=physics), body, remanence, contrast))
+    for slab, chance in zip(slabs, probabilities([slab.hypothesis for slab in slabs])):
         first = slab.hypothesis
         yield slab
+        if chance < HOPELESS:
+            continue
         for tapers, extent in ((True, Extent.COMPACT), (False, Extent.ROOTED), (True, Extent.ROOTED)):
             if not (tapers and WIDTH in body.held):  # a taper would undo a thickness that is held
                 other = replace(first.fit.bodies[0], tapers=tapers, extent=extent)

@@ -107,7 +107,7 @@ class Hypothesis:
             for sign in (1, -1):
                 progress.check_cancelled()
                 shaken = replace(problem, data=problem.data + sign * noise, surprises=sign * surprises)
-                yield shaken.improved(shaken.assess(self.fit.members), None, 12, 0.05).bodies
+                yield shaken.improved(shaken.assess(self.fit.members), None, 10, 0.15).bodies
 
 
 def probabilities(hypotheses: Sequence[Hypothesis]) -> Array:
