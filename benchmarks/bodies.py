@@ -46,11 +46,11 @@ class Truth:
 
     @classmethod
     def drawn(cls, form: str, random: np.random.Generator) -> Truth:
-        sizes = np.exp(random.uniform(*np.log([(200, 60, 150), (1000, 200, 600)])))
-        angles = random.uniform(45, 90), random.uniform(0, 360)
-        return cls(
-            form, -random.uniform(30, 200), *sizes, *angles, float(np.exp(random.uniform(*np.log([0.02, 0.15]))))
+        length, width, height, contrast = np.exp(
+            random.uniform(*np.log([(200, 60, 150, 0.02), (1000, 200, 600, 0.15)]))
         )
+        cover, dip, turn = random.uniform((30, 45, 0), (200, 90, 360))
+        return cls(form, -cover, length, width, height, dip, turn, contrast)
 
     def _sides(self, down: Array) -> tuple[Array, ...]:
         width, across, along = FORMS[self.form](down)

@@ -33,7 +33,7 @@ FIRST_REACH = 70.0
 PLAIN_TO_SEE = 10.0
 """A first body that gains little still counts if its field spans so many deviations of the white noise."""
 EARLY = 1.3
-"""A first body with more `roughness` tries a freer plan at once, before its bends are taken for neighbours."""
+"""A first body that is long, or rougher, tries a freer plan at once, before its bends are taken for neighbours."""
 FURTHEST = 2.5
 """In its depths: a body further from the mark is not what was meant."""
 
@@ -102,7 +102,7 @@ class _Search:
         if self._blind and not self._brief.magnetic:
             kinds.try_gravity(state, moves.first_guesses(mark.centre, self._depths, first.bodies[0].level))
         self._settle()
-        if state.roughness(self._taken) > EARLY:
+        if state.fit.bodies[self._taken[0]].is_long or state.roughness(self._taken) > EARLY:
             self._reshape()
         for _ in range(2):
             if self._explains_mark() or not self._adopt(self._grown_at_mark(), marked=True):
