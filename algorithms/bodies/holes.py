@@ -22,6 +22,8 @@ LEVELS = 96
 SQUARENESS, THRIFT = 0.05, 0.02
 """Beside a sure cut, which scores 1: the worth of meeting a sheet at a right angle, and the cost of each length that
 equals its depth."""
+PLAINLY_DIPPING = 0.27
+"""Metres across for each metre down: 75°. A flatter sheet is never drilled down its dip."""
 OVERRUN = 0.9
 """The hole goes on until it has left this share of the bodies that it meets, but not far into a large one."""
 
@@ -66,6 +68,7 @@ def proposed_hole(best: Body, thickness: float, bodies: Sequence[Body], weights:
     cuts = inside.sum(2) * step / sines
     squareness = np.abs(((runs / across).real - abs(lean)) * sines) / np.hypot(1, abs(lean))
     scores = weights @ np.minimum(2 * cuts / thickness, 1) + SQUARENESS * is_sheet * squareness
+    scores -= turns * (is_sheet and abs(lean) > PLAINLY_DIPPING)
     chosen = int(np.argmax(scores - THRIFT * (collars - aim_levels) / sines / best.depth))
 
     down = (collars[chosen] - levels) / sines[chosen]

@@ -28,6 +28,9 @@ ENTANGLED = 0.5
 ROUGH, DOMINANT, WEAKEST_PART = 2.5, 0.75, 0.15
 """A deposit is taken in parts if it is rougher than the first, and no body has the second share of the claims. A part
 spans at least the third share of the clicked body's field."""
+CORE, OUTLYING = 0.5, 1.3
+"""Parts with the first share of the strongest one's span are its core. A weaker one that reaches the second so many
+times as far is a bridge to some other anomaly."""
 ALIKE = 0.3
 STRAIGHT = 0.75
 """The cosine of the sharpest turn from one piece of a dyke to the next."""
@@ -122,6 +125,9 @@ def with_rough_parts(state: Neighbourhood, mark: Mark, found: list[list[int]]) -
     for own in family:
         strong = (number for number, span in enumerate(spans) if span > WEAKEST_PART * spans[family[0]])
         family += [other for other in strong if other not in family and _touch(bodies[own], bodies[other])]
+    reaches = {number: float(np.abs(bodies[number].ring - mark.centre).max()) for number in family}
+    core = max(reaches[number] for number in family if spans[number] > CORE * max(spans[part] for part in family))
+    family = [number for number in family if reaches[number] <= OUTLYING * core]
     sizes = [member.field**2 @ state.window.ordering.counts for member in state.fit.members]
     return [sorted(family, key=lambda number: (not mark.touches(bodies[number], 1.0), -sizes[number]))]
 
