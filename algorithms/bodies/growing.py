@@ -6,10 +6,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from . import moves
-from .body import LEAN, PLUNGE, Body
+from .body import EAST, LEAN, NORTH, PLUNGE, Body
 from .fitting import BodyFit, BodyProblem
 from .marks import Mark
 
+ANCHORED_STARTS = 6
 BODY_PRICE, NUMBER_PRICE = 50.0, 5.0
 """In misfit: what a faint body must gain, and each further number of one. They are about Schwarz's (1978) k ln n, for
 the few hundred readings that see a body."""
@@ -37,6 +38,13 @@ def grown(
     best = min([fit for fit in fits if mark is None or mark.touches(fit.bodies[0])] or fits, key=_cost)
     best = problem.improved(problem.of([replace(best.bodies[0], held=()).lengthwise()]), None, 8, 2.0)
     return stretched(problem, best) if best.cost < problem.noise.misfit(problem.data) else None
+
+
+def anchored(problem: BodyProblem, guesses: Iterable[Body]) -> BodyFit:
+    """The best body whose centre is held, so that it cannot be drawn off to a sharper anomaly."""
+    weights, held = problem.noise.weights(problem.data), (EAST, NORTH, PLUNGE, LEAN)
+    starts = (replace(body, held=held) for body in problem.ranked(list(guesses), weights, 2)[:ANCHORED_STARTS])
+    return stretched(problem, min((problem.improved(problem.solved([body], weights)) for body in starts), key=_cost))
 
 
 def stretched(problem: BodyProblem, fit: BodyFit, rounds: int = 3) -> BodyFit:

@@ -13,7 +13,7 @@ import numpy as np
 from ..runtime import progress
 from ..runtime.arrays import Array
 from . import growing, kinds, moves, neighbours, ownership, seeds
-from .fitting import BodyFit
+from .fitting import BodyFit, Member
 from .marks import Mark
 from .neighbourhood import Neighbourhood
 from .observations import Observations
@@ -31,7 +31,7 @@ NEIGHBOUR_DEPTHS = np.array([0.45, 1.0, 2.2])
 FIRST_REACH = 70.0
 """Of the first window, in the shallowest depths that are tried."""
 PLAIN_TO_SEE = 10.0
-"""A first body that gains little still counts if its field spans so many deviations of the white noise."""
+"""A body at the mark that gains little still counts if its field spans so many deviations of the white noise."""
 EARLY = 1.3
 """A first body that is long, or rougher, tries a freer plan at once, before its bends are taken for neighbours."""
 FURTHEST = 2.5
@@ -93,10 +93,8 @@ class _Search:
         focus = Focus.on([mark.ring], [2 * shallowest], state.observations.origin, FIRST_REACH * shallowest)
         if not state.look(focus, self._brief.physics or kinds.first_physics(self._brief.field)):
             return False
-        if (first := self._grown_at_mark()) is None:
-            return False
-        faint = np.ptp(first.members[0].field) < PLAIN_TO_SEE * np.sqrt(state.noise.variances[0])
-        if faint and first.cost > state.fit.cost - growing.BODY_PRICE:
+        first = self._grown_at_mark() or self._anchored()
+        if not self._is_plain_to_see(first.members[0]) and first.cost > state.fit.cost - growing.BODY_PRICE:
             return False
         state.fit = first
         if self._blind and not self._brief.magnetic:
@@ -108,6 +106,7 @@ class _Search:
             if self._explains_mark() or not self._adopt(self._grown_at_mark(), marked=True):
                 break
         self._fill_mark()
+        self._anchor()
         return True
 
     def add_neighbours(self) -> None:
@@ -131,6 +130,7 @@ class _Search:
             kinds.choose_kind(self.state, self._taken[0], self._brief.field)
         self.state.improve(None, 8, 1.0)
         self._settle()
+        self._anchor()
         self.state.improve(self._taken, 40, 0.01)
 
     def _grown_at_mark(self) -> BodyFit | None:
@@ -142,6 +142,23 @@ class _Search:
             place = state.window.places[near[state.noise.energy(state.fit.innovations)[near].argmax()]]
         guesses, drawn = moves.first_guesses(place, self._depths, level), moves.drawn_guesses(mark, self._depths, level)
         return growing.grown(state.beside(), guesses, 2, drawn, mark)
+
+    def _anchor(self) -> None:
+        """If every body has left the mark, hold one there. A broad, weak anomaly gains little over the geology."""
+        state, mark = self.state, self._mark
+        if mark.touches(state.fit.bodies[self._taken[0]], FURTHEST):
+            return
+        (found,) = self._anchored().members
+        if self._is_plain_to_see(found):
+            state.fit = state.problem.assess([*state.fit.members, found])
+            self._settle()
+
+    def _anchored(self) -> BodyFit:
+        state, place = self.state, self._mark.centre
+        return growing.anchored(state.beside(), moves.first_guesses(place, self._depths, state.window.level(place)))
+
+    def _is_plain_to_see(self, member: Member) -> bool:
+        return bool(np.ptp(member.field) > PLAIN_TO_SEE * np.sqrt(self.state.noise.variances[0]))
 
     def _fill_mark(self) -> None:
         """Try a body as large as a drawn mark, if none is yet. A smooth one gains less than the sharp ones on it."""
