@@ -16,6 +16,8 @@ STRETCHES = (-4, -1.5, 1.5, 3, 6, 12)
 """In depths."""
 EXTENSIONS = (3, 0.0), (3, -0.25), (3, 0.25), (7, 0.0), (7, -0.1), (7, 0.1), (7, -0.2), (7, 0.2)
 """Of a ribbon: how many depths further, and turning by how many radians."""
+ROUNDEST = 2.5
+"""In half-lengths: a ribbon whose radius is less may be a rim."""
 PIECE, MOST_PIECES = 4.0, 12
 """A ribbon's pieces are about so many depths long."""
 
@@ -65,6 +67,21 @@ def merged(bodies: Sequence[Body]) -> Body:
 def inscribed(box: Body) -> Body:
     """A blob that lies within a box."""
     return box.as_blob(3).with_numbers({index: box.numbers[index] for index in (LENGTH, WIDTH)})
+
+
+def encircled(body: Body) -> Iterator[Body]:
+    """Round bodies of some sizes whose rim a ribbon could be, if it is bent enough for that."""
+    if body.plan is not PlanForm.RIBBON:
+        return
+    course = body.course - body.centre
+    design = np.c_[2 * course.real, 2 * course.imag, np.ones(course.size)]
+    centre = complex(*np.linalg.lstsq(design, np.abs(course) ** 2, rcond=None)[0][:2])
+    radius = float(np.abs(course - centre).mean())
+    if body.half_length / 2 < radius < ROUNDEST * body.half_length:
+        touching = body.centre + centre * (1 - radius / abs(centre))
+        for size in radius * np.geomspace(0.5, 1.2, 9):
+            middle = touching + size * centre / abs(centre)
+            yield inscribed(Body.box(middle, size, size, body.numbers[STRIKE], body.depth, body.level))
 
 
 def spliced(first: Body, second: Body) -> Body:

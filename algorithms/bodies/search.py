@@ -213,6 +213,9 @@ class _Search:
     def _reshape(self) -> None:
         state, chief = self.state, self.state.fit.members[self._taken[0]]
         if freer := growing.reshaped(state.beside(chief), chief.body):
+            if rounded := list(moves.encircled(freer.bodies[0])):
+                whole = growing.grown(state.beside(chief), drawn=rounded)
+                freer = whole if whole and whole.cost < freer.cost else freer
             state.exchange(self._taken[0], freer.members[0])
             self._settle()
 
